@@ -1,8 +1,11 @@
 import csv
+import functools
 import io
+import pickle
 import shlex
 import shutil
 import textwrap
+import tomllib
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +14,7 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from settle.cli import settle as command
+from settle.days import calendars
 
 ROOT = Path(__file__).parent.parent
 
@@ -110,3 +114,25 @@ def browser():
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=quiet)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def rules_are_parsed_once():
+    """Each command would otherwise spend most of its time on the same calendars and specs."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(calendars, "read_table", lambda *given: list(_calendar(*given)))
+        patch.setattr(tomllib, "loads", lambda text, **how: pickle.loads(_specs(text, **how)))
+        yield
+
+
+_calendar = functools.cache(calendars.read_table)
+
+
+@functools.cache
+def _specs(text, loads=tomllib.loads, **how):
+    return pickle.dumps(loads(text, **how))
+
+
+@pytest.fixture(autouse=True)
+def no_waiting_for_the_disk(monkeypatch):
+    monkeypatch.setattr("os.fsync", lambda _: None)  # no test cuts the power

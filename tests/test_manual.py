@@ -11,7 +11,7 @@ import pytest
 
 import settle
 from settle.cli import settle as command
-from settle.contracts.sections import SECTION_KEYS, section_type
+from settle.contracts.language.sections import SECTION_KEYS, section_type
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

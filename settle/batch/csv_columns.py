@@ -9,7 +9,7 @@ import polars as pl
 
 from settle.exact import from_units
 from settle.integer_columns import Integers, largest
-from settle.tables.exact_columns import decimal_column, integer_column
+from settle.tables.columns.exact_columns import decimal_column, integer_column
 
 
 def price_column(units: Integers, decimals: int) -> pl.Series:

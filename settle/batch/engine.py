@@ -28,7 +28,7 @@ from settle.inputs.brokers.resolved import Resolver
 from settle.inputs.given import Input
 from settle.inputs.markets.market_data import read_market
 from settle.outputs.result import Result, csv_text
-from settle.tables.chunks import map_chunks
+from settle.tables.columns.chunks import map_chunks
 from settle.tables.reading import Reading, recorded
 from settle.tables.sources import Source
 from settle.version import VERSION

@@ -15,8 +15,8 @@ from settle.clearing.valuation import Valuation
 from settle.contracts.instrument import Instrument
 from settle.inputs.books.strike_columns import Strikes
 from settle.integer_columns import Integers, rescaled
-from settle.tables.chunks import Mask
-from settle.tables.distinct_texts import Numbering
+from settle.tables.columns.chunks import Mask
+from settle.tables.columns.distinct_texts import Numbering
 
 _CODE_BITS = 32
 _CODES = (1 << _CODE_BITS) - 1

@@ -10,14 +10,14 @@ from settle.batch.option_series import Series
 from settle.batch.totals import Amounts, Group
 from settle.clearing import cash
 from settle.clearing.valuation import CARRIED, MARKED, Cash, Valuation
-from settle.contracts.dated_symbols import book_name
+from settle.contracts.tickers.dated import book_name
 from settle.inputs.books.book_frames import with_nulls
 from settle.inputs.books.positions import Positions
 from settle.integer_columns import largest, rescaled
 from settle.outputs.columns import text_column
-from settle.tables.chunks import Mask
-from settle.tables.exact_columns import integer_column
-from settle.tables.number_columns import Prices
+from settle.tables.columns.chunks import Mask
+from settle.tables.columns.exact_columns import integer_column
+from settle.tables.columns.number_columns import Prices
 from settle.tables.size_limits import AMOUNT_DIGITS
 
 

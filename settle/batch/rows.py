@@ -16,9 +16,9 @@ from settle.errors import Problem, SettleError
 from settle.exact import as_units, decimals_of
 from settle.inputs.books.positions import Book, Positions
 from settle.integer_columns import Integers, integers, rescaled
-from settle.tables import number_columns
-from settle.tables.chunks import Chunk, Mask
-from settle.tables.number_columns import Prices
+from settle.tables.columns import number_columns
+from settle.tables.columns.chunks import Chunk, Mask
+from settle.tables.columns.number_columns import Prices
 
 CASH_COLUMNS = (
     "account",

@@ -21,8 +21,8 @@ from settle.inputs.given import Input, open_inputs
 from settle.inputs.reference_data import ReferenceData
 from settle.outputs.result import Result
 from settle.outputs.whole_writes import cannot_write, is_windows, staged_folder
+from settle.tables.cells.safe_text import unguarded
 from settle.tables.file_types import FilePath, NamedFiles
-from settle.tables.safe_text import unguarded
 from settle.tables.sources import as_path
 
 _TYPES: dict[str, Callable[[str], Any]] = {

@@ -13,7 +13,7 @@ from settle.batch.sums import Sums
 from settle.exact import from_units
 from settle.integer_columns import ROOM, Integers, largest
 from settle.outputs.columns import text_column
-from settle.tables.exact_columns import integer_column
+from settle.tables.columns.exact_columns import integer_column
 
 ACCOUNT_COLUMNS = ("account", "currency", "payment_day", "amount")
 _GRID_CELLS = 1 << 24

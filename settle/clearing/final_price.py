@@ -10,8 +10,8 @@ from settle.clearing.fx import DETERMINATION, VENDORS, FxRate, set_rate
 from settle.clearing.index_value import index_value, peer_of, peer_price
 from settle.clearing.market import Determination, Market, MissingFigureError, quotes_on
 from settle.clearing.missing_value import WANTED, lacking_price, lacking_value
-from settle.contracts import terms
 from settle.contracts.instrument import Instrument
+from settle.contracts.language import terms
 from settle.contracts.product_rules import ProductRules
 from settle.days.venue import NEEDS_DETERMINATION
 from settle.errors import DeterminationError, SettleError

@@ -7,7 +7,7 @@ from fractions import Fraction
 from statistics import median
 from typing import NamedTuple
 
-from settle.contracts.terms import FxPolicy
+from settle.contracts.language.terms import FxPolicy
 from settle.errors import DeterminationError, plural, printable
 from settle.exact import percent, rounded
 

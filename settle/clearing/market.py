@@ -10,8 +10,8 @@ from settle.clearing.fx import Quote
 from settle.clearing.near_names import PassedOver
 from settle.clearing.unread_rows import UnreadRows
 from settle.contracts.instrument import Instrument
-from settle.contracts.spec import Spec
-from settle.contracts.terms import FxPolicy
+from settle.contracts.language.spec import Spec
+from settle.contracts.language.terms import FxPolicy
 from settle.errors import InputError, Problem, SettleError, file_error, quoted
 
 ContractKey = tuple[str, str]

@@ -4,7 +4,7 @@ from datetime import date
 from fractions import Fraction
 
 from settle.contracts.instrument import Instrument
-from settle.contracts.terms import Multiplier
+from settle.contracts.language.terms import Multiplier
 
 
 def restated_part(contract: Instrument, since: date, day: date) -> str | None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from settle.clearing.final_price import FinalPrice, final_price, settlement_day
 from settle.clearing.market import Market, MissingFigureError
 from settle.clearing.restatement import remedy
-from settle.contracts.expiry import payment_gaps
+from settle.contracts.dates.expiry import payment_gaps
 from settle.contracts.instrument import Instrument
 from settle.contracts.product_rules import ProductRules
 from settle.days.venue import PROVISIONAL

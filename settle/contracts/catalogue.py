@@ -7,11 +7,11 @@ from functools import cached_property
 from itertools import product
 
 from settle.contracts.first_names import FIRST_NAMES
-from settle.contracts.schema import BadKeyError
-from settle.contracts.spec import Spec, build_spec
-from settle.contracts.spec_documents import Entry, SpecFile, holiday_notes, merged, read_entries
+from settle.contracts.language.documents import Entry, SpecFile, holiday_notes, merged, read_entries
+from settle.contracts.language.spec import Spec, build_spec
 from settle.days.calendars import OwnVenue
 from settle.errors import InputError, Problems, SettleError, file_error, listing, quoted, suggestion
+from settle.schema import BadKeyError
 
 SHIPPED_FOLDER = os.path.join(os.path.dirname(__file__), "specs")
 

@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
 
-from settle.contracts.closing_time import last_trade_time
-from settle.contracts.expiry import Dates, payment_gaps
-from settle.contracts.explanation import Trail, lay_out
+from settle.contracts.dates.closing_time import last_trade_time
+from settle.contracts.dates.expiry import Dates, payment_gaps
+from settle.contracts.dates.explanation import Trail, lay_out
+from settle.contracts.dates.roster import Roster
+from settle.contracts.language.spec import Spec
+from settle.contracts.language.terms import Multiplier
 from settle.contracts.periods import Period
-from settle.contracts.roster import Roster
-from settle.contracts.spec import Spec
-from settle.contracts.symbols import write_symbol
-from settle.contracts.terms import Multiplier
+from settle.contracts.tickers.symbols import write_symbol
 from settle.days.dates import spoken
 from settle.days.grid import Grid, without_advice
 from settle.days.venue import NEEDS_DETERMINATION

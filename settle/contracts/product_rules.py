@@ -8,10 +8,13 @@ from decimal import Decimal
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from settle.contracts import countdown, front
-from settle.contracts.expiry import Expiry, Venues, Worked
-from settle.contracts.expiry_days import expiring_on, named_by
+from settle.contracts.dates import front
+from settle.contracts.dates.expiry import Expiry, Venues, Worked
+from settle.contracts.dates.expiry_days import expiring_on, named_by
+from settle.contracts.dates.roster import Roster
 from settle.contracts.instrument import Instrument
+from settle.contracts.language.spec import Spec
+from settle.contracts.language.terms import FinalSettlementDay, Multiplier, Ticks
 from settle.contracts.periods import (
     Period,
     Spelling,
@@ -21,17 +24,14 @@ from settle.contracts.periods import (
     read_name,
     read_period,
 )
-from settle.contracts.roster import Roster
-from settle.contracts.spec import Spec
-from settle.contracts.symbols import day_in, read_symbol, resolve
-from settle.contracts.terms import FinalSettlementDay, Multiplier, Ticks
-from settle.contracts.vendor_symbols import vendor_fault
+from settle.contracts.tickers.symbols import day_in, read_symbol, resolve
+from settle.contracts.tickers.vendors import vendor_fault
 from settle.days.dates import Day, as_date, is_column
 from settle.days.grid import Grid
 from settle.errors import CoverageError, SettleError, listing, quoted
 
 if TYPE_CHECKING:
-    from settle.contracts.hours import Timetable
+    from settle.contracts.hours.timetable import Timetable
 
 
 class ProductRules:
@@ -67,7 +67,7 @@ class ProductRules:
     @cached_property
     def timetable(self) -> "Timetable":
         """Raises `UnknownTermError` if the spec gives no hours."""
-        from settle.contracts.hours import Timetable
+        from settle.contracts.hours.timetable import Timetable
 
         return Timetable(self.spec, self.trading, self._known_on)
 
@@ -205,8 +205,8 @@ class ProductRules:
     def days_to_expiry(self, days: Any, nth: int) -> Any:
         front.check_roll(nth, 0)
         if is_column(days):
-            return countdown.days_left_each(self.roster, days, nth)
-        return countdown.days_left(self.roster, as_date(days, self.trading.zones).toordinal(), nth)
+            return front.days_left_each(self.roster, days, nth)
+        return front.days_left(self.roster, as_date(days, self.trading.zones).toordinal(), nth)
 
     def _own_code(self, name: str, ticker: str = "") -> str | None:
         names = (self.code, *self.about.aliases, *self.about.vendor_roots)

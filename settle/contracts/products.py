@@ -3,14 +3,14 @@
 from functools import partial
 
 from settle.contracts.catalogue import Catalogue
-from settle.contracts.dated_symbols import OPTION_SUFFIX
-from settle.contracts.expiry import Worked
+from settle.contracts.dates.expiry import Worked
 from settle.contracts.instrument import Instrument
+from settle.contracts.language.terms import Calendars as CalendarNames
 from settle.contracts.periods import Period, read_month, read_name
 from settle.contracts.product_rules import ProductRules, known_product
-from settle.contracts.symbols import future_under, guess_symbol, read_symbol, resolve
-from settle.contracts.terms import Calendars as CalendarNames
-from settle.contracts.vendor_symbols import vendor_fault
+from settle.contracts.tickers.dated import OPTION_SUFFIX
+from settle.contracts.tickers.symbols import future_under, guess_symbol, read_symbol, resolve
+from settle.contracts.tickers.vendors import vendor_fault
 from settle.days.calendars import Calendars
 from settle.days.dates import Day
 from settle.errors import SettleError, file_error, listing, quoted, suggestion

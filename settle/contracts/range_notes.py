@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from datetime import date
 
-from settle.contracts.expiry_days import unknown_series
+from settle.contracts.dates.expiry_days import unknown_series
 from settle.contracts.periods import Period, month_of, month_start
 from settle.contracts.product_rules import ProductRules, month_named
 from settle.contracts.products import Products

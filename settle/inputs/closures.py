@@ -18,7 +18,7 @@ from settle.days.venue import (
     Venue,
 )
 from settle.errors import SettleError
-from settle.tables.date_cells import read_clock
+from settle.tables.cells.date_cells import read_clock
 from settle.tables.headers import Layout
 from settle.tables.reading import Reading
 from settle.tables.size_limits import TABLE_ROWS

@@ -18,9 +18,9 @@ from settle.market_rules.orders import LIMIT, STOP, STOP_LIMIT
 from settle.market_rules.stops import BUY, SELL, Order
 from settle.market_rules.tickets import Ticket
 from settle.market_rules.trades import BLOCK, EFP, EFS, ERROR, Trade
+from settle.tables.cells.word_cells import SIDES
 from settle.tables.headers import Layout
 from settle.tables.table import CellError, Row, Table
-from settle.tables.word_cells import SIDES
 
 TIME_HEADERS = "timestamp datetime transacttime"
 _SHARED = {

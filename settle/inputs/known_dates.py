@@ -10,8 +10,8 @@ from settle.contracts.product_rules import ProductRules
 from settle.contracts.products import Products
 from settle.errors import InputError, SettleError, file_error, listing
 from settle.inputs.names.naming import CONTRACT_ROLES, Naming, NoSuchContractError, NotOursError
+from settle.tables.cells.number_cells import NO_VALUE
 from settle.tables.headers import Layout
-from settle.tables.number_cells import NO_VALUE
 from settle.tables.table import CellError, Row, Table
 
 _TIME = "last_trade_time"

@@ -2,10 +2,10 @@
 
 import os
 
-from settle.contracts.spec_documents import SpecFile
+from settle.contracts.language.documents import SpecFile
 from settle.errors import file_error
-from settle.tables.decoding import TextFaultError, line_blocks
 from settle.tables.file_types import FilePath
+from settle.tables.formats.decoding import TextFaultError, line_blocks
 from settle.tables.size_limits import SPEC_BYTES
 from settle.tables.sources import Source, as_path
 

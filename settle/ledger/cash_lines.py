@@ -4,7 +4,7 @@ import polars as pl
 
 from settle.ledger import schema
 from settle.ledger.schema import ADJUSTED, CARRIED, SETTLED
-from settle.tables.exact_columns import NAME
+from settle.tables.columns.exact_columns import NAME
 
 
 def future_lines(netted: pl.DataFrame) -> pl.DataFrame:

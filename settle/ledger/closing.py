@@ -20,7 +20,7 @@ from settle.ledger.cash_lines import fee_lines, future_lines, option_lines
 from settle.ledger.expiries import PAIR, by_expiry, right_and_strike
 from settle.ledger.groups import Groups, codes, differing, in_blocks
 from settle.ledger.schema import ADJUSTED, SETTLED
-from settle.tables.exact_columns import (
+from settle.tables.columns.exact_columns import (
     MONEY,
     MULTIPLIER,
     PRICE,

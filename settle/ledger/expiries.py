@@ -8,7 +8,7 @@ import polars as pl
 
 from settle.contracts.periods import RIGHTS
 from settle.ledger.groups import codes
-from settle.tables.exact_columns import NAME
+from settle.tables.columns.exact_columns import NAME
 
 PAIR = ("product", "contract")
 

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from settle.integer_columns import ROOM, Integers, largest
-from settle.tables.distinct_rows import compact
+from settle.tables.columns.distinct_rows import compact
 
 T = TypeVar("T")
 _BLOCK_ROWS = 1 << 17

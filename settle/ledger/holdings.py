@@ -10,7 +10,7 @@ from settle.integer_columns import Integers, multiplied
 from settle.ledger.expiries import PAIR, by_expiry, with_expiry
 from settle.ledger.groups import Groups, codes, differing
 from settle.ledger.terms import Holding
-from settle.tables.exact_columns import units_of
+from settle.tables.columns.exact_columns import units_of
 
 _EPOCH = date(1970, 1, 1)
 

@@ -14,7 +14,7 @@ from settle.errors import file_error, listing
 from settle.exact import as_price
 from settle.inputs.books.trade_columns import HOLDER, POSITION
 from settle.ledger.expiries import PAIR, by_expiry, with_expiry
-from settle.tables.exact_columns import PRICE, figures_of
+from settle.tables.columns.exact_columns import PRICE, figures_of
 
 
 def opening_book(

@@ -29,7 +29,7 @@ from settle.ledger.opening import opening_book
 from settle.ledger.renaming import up_to_date
 from settle.ledger.rules import closures_reading, with_remembered
 from settle.ledger.store import Store, opened, opened_or_new
-from settle.tables.exact_columns import NAME
+from settle.tables.columns.exact_columns import NAME
 from settle.tables.file_types import FilePath, NamedFiles
 from settle.tables.sources import Source
 

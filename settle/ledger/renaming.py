@@ -8,17 +8,17 @@ from datetime import date
 
 import polars as pl
 
-from settle.contracts.expiry_days import expiring_on
+from settle.contracts.dates.expiry_days import expiring_on
+from settle.contracts.dates.roster import Roster
 from settle.contracts.instrument import Instrument
+from settle.contracts.language.terms import Series
 from settle.contracts.periods import Period, month_of, read_period
 from settle.contracts.products import Products
-from settle.contracts.roster import Roster
-from settle.contracts.terms import Series
 from settle.days.dates import WEEKDAYS
 from settle.errors import SettleError
 from settle.ledger import schema
 from settle.ledger.expiries import PAIR, by_expiry, expiry_of, with_expiry
-from settle.tables.exact_columns import NAME
+from settle.tables.columns.exact_columns import NAME
 
 _MOST_HOLIDAYS = 2
 """No projection is taken to have moved an expiry over more business days than this."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from settle.inputs.books.trade_columns import HOLDER, POSITION, TRADE
-from settle.tables.exact_columns import MONEY, MULTIPLIER, NAME, PRICE
+from settle.tables.columns.exact_columns import MONEY, MULTIPLIER, NAME, PRICE
 
 VARIATION, FINAL, FEE, ADJUSTMENT = "variation", "final", "fee", "adjustment"
 PREMIUM, EXERCISE = "premium", "exercise"

@@ -21,7 +21,7 @@ from settle.errors import DeterminationError, InputError, SettleError
 from settle.exact import as_multiplier, rounded
 from settle.ledger import schema
 from settle.ledger.schema import ADJUSTED, CARRIED, FLAT, MARKED, SETTLED
-from settle.tables.exact_columns import PRICE, figures_of
+from settle.tables.columns.exact_columns import PRICE, figures_of
 
 _FAULTS_SHOWN = 50
 

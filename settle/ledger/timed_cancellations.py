@@ -6,7 +6,7 @@ from datetime import timedelta
 
 import polars as pl
 
-from settle.contracts.hours_columns import fill_dates
+from settle.contracts.hours.columns import fill_dates
 from settle.contracts.products import Products
 from settle.days.dates import EPOCH
 from settle.errors import UnknownTermError

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from settle.contracts.instrument import Instrument
-from settle.contracts.market_terms import Halts
+from settle.contracts.language.market_terms import Halts
 from settle.days.dates import time_zone
 from settle.errors import SettleError
 from settle.exact import percent

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import NamedTuple
 
-from settle.contracts.market_terms import Accountability, PositionLimit, Reportable
+from settle.contracts.language.market_terms import Accountability, PositionLimit, Reportable
 from settle.contracts.product_rules import ProductRules
 from settle.market_rules.findings import cited
 

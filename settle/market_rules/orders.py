@@ -4,8 +4,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from settle.contracts.market_terms import OrderSize, Stops
-from settle.contracts.terms import Ticks
+from settle.contracts.language.market_terms import OrderSize, Stops
+from settle.contracts.language.terms import Ticks
 from settle.market_rules.findings import NO_RULE, Findings
 from settle.market_rules.price_limits import LimitPrices
 from settle.market_rules.stops import SELL, Order, check_stop

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from settle.contracts.instrument import Instrument
-from settle.contracts.market_terms import DailySettlement, PriceLimits
+from settle.contracts.language.market_terms import DailySettlement, PriceLimits
 from settle.contracts.periods import Period, month_of, month_start
 from settle.contracts.product_rules import ProductRules
 from settle.days.dates import time_zone

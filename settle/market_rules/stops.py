@@ -9,7 +9,7 @@ from settle.exact import as_price
 from settle.market_rules.findings import Findings
 
 if TYPE_CHECKING:
-    from settle.contracts.market_terms import Stops
+    from settle.contracts.language.market_terms import Stops
     from settle.market_rules.tickets import Ticket
 
 BUY, SELL = "buy", "sell"

@@ -5,9 +5,9 @@ from decimal import Decimal
 from typing import NamedTuple, TypeVar
 
 from settle.contracts.instrument import Instrument
-from settle.contracts.market_terms import PriceLimits
+from settle.contracts.language.market_terms import PriceLimits
+from settle.contracts.language.terms import LastTradingDay, Ticks
 from settle.contracts.product_rules import ProductRules
-from settle.contracts.terms import LastTradingDay, Ticks
 from settle.days.dates import as_date
 from settle.days.venue import CONFIRMED
 from settle.errors import SettleError

@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from settle.contracts.market_terms import Blocks, Efps, ErrorTrades
+from settle.contracts.language.market_terms import Blocks, Efps, ErrorTrades
 from settle.exact import as_price
 from settle.market_rules.findings import NO_RULE, Findings, cited
 from settle.market_rules.orders import ACCEPTED, REJECTED

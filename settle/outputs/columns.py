@@ -9,7 +9,7 @@ import polars as pl
 
 from settle.errors import printable
 from settle.outputs.result import Columnar
-from settle.tables.safe_text import NEEDS_GUARD, NEEDS_QUOTES
+from settle.tables.cells.safe_text import NEEDS_GUARD, NEEDS_QUOTES
 
 _PLAIN = r"^[ !#-\[\]-~]*$"
 """Text that both a terminal and JSON take as it stands."""

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from settle.contracts.instrument import SCHEDULE_COLUMNS, Instrument
-from settle.tables.safe_text import NEEDS_QUOTES, guarded
+from settle.tables.cells.safe_text import NEEDS_QUOTES, guarded
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -157,7 +157,7 @@ class Product:
     def _placed(self, instant: Any, as_dates: bool) -> Any:
         timetable = self._rules.timetable
         if is_column(instant):
-            from settle.contracts.hours_columns import placed
+            from settle.contracts.hours.columns import placed
 
             answer, last = placed(timetable, instant, as_dates)
         else:

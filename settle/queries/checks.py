@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from settle.contracts.market_terms import PriceLimits
+from settle.contracts.language.market_terms import PriceLimits
 from settle.contracts.products import Products
 from settle.errors import SettleError, listing, plural
 from settle.inputs import desk_tickets

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import date, timedelta
 
-from settle.contracts.front import check_launched
+from settle.contracts.dates.front import check_launched
 from settle.contracts.instrument import Instrument
 from settle.contracts.periods import Period, month_of
 from settle.contracts.product_rules import ProductRules

@@ -12,7 +12,7 @@ from settle.clearing.back_adjustment import Link, back_adjusted
 from settle.clearing.market import Market
 from settle.clearing.restatement import restated_part
 from settle.contracts.active_front import follow
-from settle.contracts.front import check_roll
+from settle.contracts.dates.front import check_roll
 from settle.contracts.instrument import Instrument
 from settle.contracts.product_rules import ProductRules
 from settle.days.dates import Day

@@ -6,12 +6,12 @@ from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
+from settle.contracts.dates.series import Slot
 from settle.contracts.instrument import Instrument, early_listings
+from settle.contracts.language.terms import Calendars, FinalSettlementDay, Listing, Multiplier
 from settle.contracts.product_rules import ProductRules
 from settle.contracts.products import Products
 from settle.contracts.range_notes import left_out_of_months
-from settle.contracts.series import Slot
-from settle.contracts.terms import Calendars, FinalSettlementDay, Listing, Multiplier
 from settle.days.dates import Day, as_date
 from settle.days.venue import NEEDS_DETERMINATION, PROVISIONAL
 from settle.errors import SettleError, listing, plural

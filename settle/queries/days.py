@@ -81,7 +81,7 @@ def audit_table(calendars: Calendars, name: str) -> Result:
 
 
 def trade_date(data: ReferenceData, product: str, written: str) -> Result:
-    from settle.tables.date_cells import read_instant
+    from settle.tables.cells.date_cells import read_instant
 
     timetable, reading = data.products.product(product).timetable, data.reading
     day, is_open = timetable.place(read_instant(written, lambda: reading.date_order, reading.zone))

@@ -19,10 +19,10 @@ from settle.inputs.brokers.plain_tables import book_table
 from settle.inputs.reference_data import ReferenceData
 from settle.market_rules.levels import Finding, levels_of
 from settle.outputs.result import Result
-from settle.tables.chunks import Chunk, map_chunks
+from settle.tables.cells.word_cells import choose
+from settle.tables.columns.chunks import Chunk, map_chunks
 from settle.tables.file_types import File
 from settle.tables.sources import Source
-from settle.tables.word_cells import choose
 
 _EXEMPT = dict.fromkeys(("y", "true", "1", "x", "exempt", "hedge", "arbitrage", "spread"), "yes")
 _NOT_EXEMPT = dict.fromkeys(("n", "false", "0", "none"), "no")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from settle.clearing.market import Market
 from settle.contracts.instrument import Instrument
-from settle.contracts.market_terms import DailySettlement, three_rising
+from settle.contracts.language.market_terms import DailySettlement, three_rising
 from settle.contracts.periods import month_of
 from settle.contracts.product_rules import ProductRules
 from settle.days.dates import Day, as_date
@@ -19,8 +19,8 @@ from settle.inputs.reference_data import ReferenceData
 from settle.market_rules.halts import State, replay
 from settle.market_rules.price_limits import LimitPrices, fair_value_day
 from settle.outputs.result import Result
+from settle.tables.cells.number_cells import read_number
 from settle.tables.file_types import File, NamedFiles
-from settle.tables.number_cells import read_number
 from settle.tables.sources import Source
 from settle.tables.table import Table
 

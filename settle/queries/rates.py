@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from settle.clearing.final_price import day_rate
 from settle.clearing.fx import FxRate
-from settle.contracts.terms import FxPolicy
+from settle.contracts.language.terms import FxPolicy
 from settle.days.dates import Day, as_date
 from settle.errors import SettleError
 from settle.inputs.given import open_inputs

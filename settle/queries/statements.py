@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from settle.contracts.dated_symbols import book_name
+from settle.contracts.tickers.dated import book_name
 from settle.errors import SettleError, listing, plural, printable, quoted, suggestion
 from settle.inputs.books.trade_columns import HOLDER
 from settle.ledger.store import Store, opened

@@ -14,18 +14,18 @@ from settle.errors import (
     SettleError,
     file_error,
 )
-from settle.tables import date_cells, formats, number_cells
-from settle.tables.decoding import opening
-from settle.tables.delimited import Delimited
+from settle.tables.cells import date_cells, number_cells
+from settle.tables.cells.safe_text import unguarded
+from settle.tables.cells.word_cells import choose
+from settle.tables.formats.decoding import opening
+from settle.tables.formats.delimited import Delimited
 from settle.tables.headers import Header, Layout, is_loose
 from settle.tables.pieces import Piece, Record
 from settle.tables.prepared import Prepared, PreparedRows
 from settle.tables.reading import DECIMAL_MARKS, Reading
-from settle.tables.safe_text import unguarded
 from settle.tables.size_limits import FIELD_CHARACTERS, TABLE_ROWS
 from settle.tables.sources import Source
 from settle.tables.unread_columns import check_unread
-from settle.tables.word_cells import choose
 
 T = TypeVar("T")
 Distinct = Callable[["Table", Sequence[str]], Iterable[str]]
@@ -63,16 +63,16 @@ def _open(source: Source, layout: Layout, reading: Reading, warn: Callable[[str]
         return PreparedRows(source, layout)
     start = next(source.blocks(), b"")[:_OPENING_BYTES]
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from settle.tables.workbook import Workbook
+        from settle.tables.workbooks.workbook import Workbook
 
         return Workbook(source, layout, reading, warn)
     if start.startswith(b"PAR1"):
-        from settle.tables.parquet import Parquet
+        from settle.tables.formats.parquet import Parquet
 
         return Parquet(source, layout, reading)
     formats.check_signature(source.name, start)
     if formats.is_html(text := opening(start)):
-        from settle.tables.web_table import WebTable
+        from settle.tables.formats.web_table import WebTable
 
         return WebTable(source, layout, reading, warn)
     formats.check_opening(source.name, text)

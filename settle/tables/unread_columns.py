@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from difflib import get_close_matches
 
 from settle.errors import file_error, quoted
-from settle.tables.date_cells import is_date
+from settle.tables.cells.date_cells import is_date
+from settle.tables.cells.word_cells import OPTION_WORDS, SIDES
 from settle.tables.headers import Header, Layout, folded
-from settle.tables.word_cells import OPTION_WORDS, SIDES
 
 
 def _holds_sides(title: str, values: set[str]) -> bool:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from settle.tables.distinct_texts import Numbering
+from settle.tables.columns.distinct_texts import Numbering
 from tests.benchmarks.timing import compare
 
 CHUNKS, CHUNK_ROWS, THREADS = 40, 125_000, 3

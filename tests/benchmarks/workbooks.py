@@ -11,7 +11,7 @@ import polars as pl
 
 from settle.inputs.books.book_table import BookTable
 from settle.inputs.books.positions import POSITIONS
-from settle.tables.chunks import map_chunks
+from settle.tables.columns.chunks import map_chunks
 from settle.tables.reading import Reading
 from settle.tables.sources import Source
 from tests.benchmarks.timing import compare

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import settle
+from settle.contracts.instrument import SCHEDULE_COLUMNS
 from settle.inputs.reference_data import ReferenceData
-from settle.outputs.result import SCHEDULE_COLUMNS
 
 pytestmark = pytest.mark.filterwarnings("ignore::settle.SettleWarning")
 

@@ -1,15 +1,10 @@
 """A ledger in an empty folder, driven by its commands. All trades and prices are made up."""
 
-import functools
 import itertools
-import pickle
 import re
-import tomllib
 from decimal import Decimal
 
 import pytest
-
-from settle.days import calendars
 
 HEADERS = {
     "trades": "id,date,account,product,contract,quantity,price,fee,action",
@@ -99,26 +94,8 @@ class Desk:
         return self.cli(f"verify {self.path.name}")
 
 
-@pytest.fixture(scope="module", autouse=True)
-def rules_are_parsed_once():
-    """Each command would otherwise spend most of its time on the same calendars and specs."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(calendars, "read_table", lambda *given: list(_calendar(*given)))
-        patch.setattr(tomllib, "loads", lambda text, **how: pickle.loads(_specs(text, **how)))
-        yield
-
-
-_calendar = functools.cache(calendars.read_table)
-
-
-@functools.cache
-def _specs(text, loads=tomllib.loads, **how):
-    return pickle.dumps(loads(text, **how))
-
-
 @pytest.fixture
-def unchecked_desk(cli, here, monkeypatch):
-    monkeypatch.setattr("os.fsync", lambda _: None)  # no test here cuts the power
+def unchecked_desk(cli, here):
     return Desk(cli, here)
 
 

@@ -17,7 +17,7 @@ from settle.exact import as_multiplier, as_price, from_units
 from settle.outputs.columns import Columns, amount_texts, multiplier_texts, price_texts
 from settle.outputs.result import Result, csv_text, data_frame, json_text
 from settle.outputs.table_files import WRITERS
-from settle.tables.exact_columns import MONEY, MULTIPLIER, NAME, PRICE, figures_of
+from settle.tables.columns.exact_columns import MONEY, MULTIPLIER, NAME, PRICE, figures_of
 
 NAMES = ("account", "day", "quantity", "multiplier", "price", "amount")
 

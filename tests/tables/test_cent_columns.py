@@ -3,7 +3,7 @@ import re
 
 import polars as pl
 
-from settle.tables.cent_columns import short_cents
+from settle.tables.columns.cent_columns import short_cents
 
 
 def test_short_prices_are_read_exactly():

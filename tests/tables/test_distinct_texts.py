@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from settle.tables import distinct_texts
+from settle.tables.columns import distinct_texts
 
 
 @pytest.mark.parametrize("colliding", [False, True])

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import settle
 from settle.inputs.books.positions import POSITIONS
-from settle.tables.chunks import chunk_of
+from settle.tables.columns.chunks import chunk_of
 from settle.tables.sources import Source
 from settle.tables.table import Table
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import settle
 from settle import SettleError
-from settle.tables.date_cells import read_clock, read_date, read_instant
-from settle.tables.number_cells import as_quantity, read_number
+from settle.tables.cells.date_cells import read_clock, read_date, read_instant
+from settle.tables.cells.number_cells import as_quantity, read_number
 
 
 @given(

@@ -16,7 +16,8 @@ from hypothesis import strategies as st
 
 import settle
 from settle.inputs.markets.prices import history_layout
-from settle.tables import delimited, sources
+from settle.tables import sources
+from settle.tables.formats import delimited
 from settle.tables.headers import Layout
 from settle.tables.reading import COLUMNS
 
@@ -241,8 +242,9 @@ def test_a_formula_that_was_never_calculated_is_not_an_empty_price(cash):
         cash(workbook(HEADER.split(","), ["A", "ES", "2017-06", 1, "=2400+1"]))
 
 
-def test_a_file_that_expands_too_far_is_refused(write):
-    bomb = write("book.gz", gzip.compress(CLEAN.encode()) + gzip.compress(b"\n" * 2**24) * 20)
+def test_a_file_that_expands_too_far_is_refused(write, monkeypatch):
+    monkeypatch.setattr("settle.tables.size_limits.FREE_EXPANSION_BYTES", 2**20)
+    bomb = write("book.gz", gzip.compress(CLEAN.encode()) + gzip.compress(b"\n" * 2**24))
     with pytest.raises(settle.InputError, match="expands to more than"):
         settle.final_settlement(bomb)
 

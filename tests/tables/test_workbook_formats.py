@@ -16,7 +16,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import settle
 from settle.inputs.books.positions import POSITIONS
-from settle.tables.chunks import chunk_of
+from settle.tables.columns.chunks import chunk_of
 from settle.tables.sources import Source
 from settle.tables.table import Table
 

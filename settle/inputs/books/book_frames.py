@@ -8,9 +8,9 @@ import polars as pl
 from settle.errors import Problem, Problems
 from settle.inputs.books.multiplier_column import multipliers
 from settle.inputs.books.positions import Book, Positions, alike_but_for_case
-from settle.tables import number_columns
-from settle.tables.chunks import Chunk, Mask, map_chunks
-from settle.tables.exact_columns import NAME, PRICE, stored
+from settle.tables.columns import number_columns
+from settle.tables.columns.chunks import Chunk, Mask, map_chunks
+from settle.tables.columns.exact_columns import NAME, PRICE, stored
 
 
 def position_frame(rows: Positions) -> pl.DataFrame:

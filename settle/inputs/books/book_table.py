@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import polars as pl
 
-from settle.tables.chunks import SPACES, Chunk, Mask, telling_values
+from settle.tables.cells.safe_text import IS_GUARDED
+from settle.tables.columns.chunks import SPACES, Chunk, Mask, telling_values
 from settle.tables.headers import Layout, folded
 from settle.tables.reading import Reading
-from settle.tables.safe_text import IS_GUARDED
 from settle.tables.size_limits import FIELD_CHARACTERS, HEADER_LINES
 from settle.tables.sources import Source
 from settle.tables.table import TOO_LONG, Table

@@ -14,9 +14,9 @@ from settle.inputs.books.stems import Stems
 from settle.inputs.books.strike_columns import Cuts, StrikeColumn
 from settle.inputs.names.naming import Naming
 from settle.integer_columns import Integers
-from settle.tables.chunks import Chunk
-from settle.tables.distinct_rows import Groups, grouped
-from settle.tables.distinct_texts import Numbering
+from settle.tables.columns.chunks import Chunk
+from settle.tables.columns.distinct_rows import Groups, grouped
+from settle.tables.columns.distinct_texts import Numbering
 from settle.tables.table import CellError, Table
 
 _MOST_UNKNOWN = 2_000

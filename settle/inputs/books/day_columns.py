@@ -11,9 +11,9 @@ import polars as pl
 from settle.contracts.instrument import Instrument
 from settle.errors import InputError, SettleError, quoted
 from settle.integer_columns import Integers
-from settle.tables import date_cells
-from settle.tables.chunks import SPACES, Chunk, Mask
-from settle.tables.distinct_texts import Numbering
+from settle.tables.cells import date_cells
+from settle.tables.columns.chunks import SPACES, Chunk, Mask
+from settle.tables.columns.distinct_texts import Numbering
 from settle.tables.size_limits import FIELD_CHARACTERS
 from settle.tables.table import TOO_LONG, Table
 

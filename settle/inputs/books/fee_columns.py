@@ -10,9 +10,9 @@ from settle.inputs.books.book_frames import with_nulls
 from settle.inputs.books.book_table import BookTable
 from settle.inputs.books.positions import Positions
 from settle.integer_columns import Integers
-from settle.tables import number_columns
-from settle.tables.chunks import SPACES, Chunk
-from settle.tables.exact_columns import MONEY, stored
+from settle.tables.columns import number_columns
+from settle.tables.columns.chunks import SPACES, Chunk
+from settle.tables.columns.exact_columns import MONEY, stored
 from settle.tables.headers import folded
 
 FEE_HEADERS = (

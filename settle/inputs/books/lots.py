@@ -14,7 +14,7 @@ from settle.errors import UnknownTermError, file_error, quoted
 from settle.inputs.books.book_table import BookTable, figures, holding
 from settle.inputs.books.multiplier_column import eves
 from settle.integer_columns import Integers
-from settle.tables.chunks import Chunk, Mask
+from settle.tables.columns.chunks import Chunk, Mask
 from settle.tables.headers import folded
 
 _BROKERS_HEADERS = (

@@ -11,15 +11,15 @@ import polars as pl
 
 from settle.clearing.restatement import restated_part
 from settle.contracts.instrument import Instrument
-from settle.contracts.terms import Multiplier
+from settle.contracts.language.terms import Multiplier
 from settle.errors import InputError, SettleError, quoted
 from settle.exact import as_multiplier
 from settle.inputs.books.book_table import BookTable, no_rows
 from settle.integer_columns import ROOM, Integers, integers, largest
-from settle.tables.chunks import Chunk, Mask
-from settle.tables.distinct_rows import compact
-from settle.tables.distinct_texts import Numbering
-from settle.tables.exact_columns import MULTIPLIER, figures_of
+from settle.tables.columns.chunks import Chunk, Mask
+from settle.tables.columns.distinct_rows import compact
+from settle.tables.columns.distinct_texts import Numbering
+from settle.tables.columns.exact_columns import MULTIPLIER, figures_of
 from settle.tables.size_limits import FIELD_CHARACTERS, QUANTITY_DIGITS
 from settle.tables.table import TOO_LONG
 

@@ -10,9 +10,9 @@ import polars as pl
 from settle.contracts.instrument import Instrument
 from settle.inputs.books.strike_columns import Strikes
 from settle.integer_columns import Integers
-from settle.tables.chunks import Chunk, Mask
-from settle.tables.distinct_rows import compact
-from settle.tables.distinct_texts import Numbering
+from settle.tables.columns.chunks import Chunk, Mask
+from settle.tables.columns.distinct_rows import compact
+from settle.tables.columns.distinct_texts import Numbering
 from settle.tables.table import CellError
 
 

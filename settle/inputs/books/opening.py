@@ -10,7 +10,7 @@ from settle.inputs.books.option_prices import without_option_prices
 from settle.inputs.books.positions import POSITIONS, Book
 from settle.inputs.books.trade_columns import POSITION
 from settle.inputs.reference_data import ReferenceData
-from settle.tables.chunks import Chunk
+from settle.tables.columns.chunks import Chunk
 from settle.tables.sources import Source
 
 _OPENING = POSITIONS._replace(required=tuple(n for n in POSITIONS.required if n != "price"))

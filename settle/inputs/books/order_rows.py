@@ -9,8 +9,8 @@ import polars as pl
 from settle.errors import SettleError, quoted
 from settle.inputs.books.book_table import BookTable, figures, holding, no_rows
 from settle.integer_columns import Integers
-from settle.tables import date_cells
-from settle.tables.chunks import Chunk, Mask
+from settle.tables.cells import date_cells
+from settle.tables.columns.chunks import Chunk, Mask
 from settle.tables.headers import folded
 
 _AMOUNT = "(?:qty|quantity|size|lots|shares|volume)"

@@ -14,9 +14,9 @@ from settle.inputs.books.other_side_columns import FIELDS, FIGURES, OtherSide
 from settle.inputs.books.positions import POSITIONS, Book
 from settle.inputs.names import naming
 from settle.inputs.reference_data import ReferenceData
-from settle.tables import number_columns
-from settle.tables.chunks import SPACES, Chunk
-from settle.tables.exact_columns import PRICE, stored
+from settle.tables.columns import number_columns
+from settle.tables.columns.chunks import SPACES, Chunk
+from settle.tables.columns.exact_columns import PRICE, stored
 from settle.tables.headers import Layout
 from settle.tables.sources import Source
 

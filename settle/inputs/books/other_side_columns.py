@@ -6,7 +6,7 @@ from typing import NamedTuple
 import polars as pl
 
 from settle.inputs.books.trade_columns import HOLDER
-from settle.tables.exact_columns import MULTIPLIER, NAME, PRICE
+from settle.tables.columns.exact_columns import MULTIPLIER, NAME, PRICE
 
 FIELDS = ("quantity", "price", "amount", "fee")
 FIGURES = pl.Schema(

@@ -24,9 +24,9 @@ from settle.inputs.books.summary_rows import TOTAL, SummaryRows
 from settle.inputs.books.trade_times import TradeTimes
 from settle.inputs.names import naming
 from settle.integer_columns import Integers
-from settle.tables.chunks import Chunk, Mask, chunk_of
-from settle.tables.distinct_rows import compact
-from settle.tables.distinct_texts import Numbering, Numbers
+from settle.tables.columns.chunks import Chunk, Mask, chunk_of
+from settle.tables.columns.distinct_rows import compact
+from settle.tables.columns.distinct_texts import Numbering, Numbers
 from settle.tables.headers import Layout
 from settle.tables.reading import Reading
 from settle.tables.sources import Source

@@ -8,10 +8,10 @@ import polars as pl
 
 from settle.errors import InputError, SettleError
 from settle.integer_columns import Integers
-from settle.tables import number_columns
-from settle.tables.chunks import Chunk, Mask
-from settle.tables.distinct_texts import Numbering
-from settle.tables.word_cells import SIDES, choose
+from settle.tables.cells.word_cells import SIDES, choose
+from settle.tables.columns import number_columns
+from settle.tables.columns.chunks import Chunk, Mask
+from settle.tables.columns.distinct_texts import Numbering
 
 T = TypeVar("T")
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from settle.contracts.instrument import Instrument
 from settle.integer_columns import Integers
-from settle.tables.distinct_texts import Numbering
+from settle.tables.columns.distinct_texts import Numbering
 
 _ANY = -1
 

@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from settle.integer_columns import Integers
-from settle.tables.distinct_texts import Numbering
+from settle.tables.columns.distinct_texts import Numbering
 
 _STRIKE = r"[1-9][0-9]{0,5}(?:\.[0-9]{1,6})?"
 _RIGHT = "(?:CALL|PUT|[CP]E?)"

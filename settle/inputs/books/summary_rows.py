@@ -8,7 +8,7 @@ import polars as pl
 from settle.errors import quoted
 from settle.inputs.books.book_table import BookTable, figures, holding, no_rows
 from settle.integer_columns import Integers
-from settle.tables.chunks import Chunk, Mask
+from settle.tables.columns.chunks import Chunk, Mask
 
 _SUBTOTAL = r"(?:.*\W)?(?:sub|grand)[-_ ]?totals?(?:\W.*)?"
 TOTAL = rf"{_SUBTOTAL}|(?:.*\s)?\W*totals?\W*|totals?(?: for | of |\s*[-:(]).*"

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from settle.tables.exact_columns import MONEY, MULTIPLIER, NAME, PRICE
+from settle.tables.columns.exact_columns import MONEY, MULTIPLIER, NAME, PRICE
 
 NEW, CANCEL, CORRECT = "new", "cancel", "correct"
 HOLDER = ("account", "product", "contract")

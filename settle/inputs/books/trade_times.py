@@ -9,17 +9,17 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from settle.contracts.hours import Timetable
-from settle.contracts.hours_columns import MICROSECONDS, Fills, fill_dates
+from settle.contracts.hours.columns import MICROSECONDS, Fills, fill_dates
+from settle.contracts.hours.timetable import Timetable
 from settle.contracts.instrument import Instrument
 from settle.contracts.products import Products
 from settle.days.instants import seconds_of
 from settle.errors import InputError, SettleError, plural, quoted
 from settle.inputs.books.day_columns import CLOCK, MIDNIGHT, DayColumn, Days
 from settle.integer_columns import Integers
-from settle.tables import date_cells
-from settle.tables.chunks import SPACES, Chunk, Mask
-from settle.tables.distinct_texts import Numbering
+from settle.tables.cells import date_cells
+from settle.tables.columns.chunks import SPACES, Chunk, Mask
+from settle.tables.columns.distinct_texts import Numbering
 from settle.tables.table import Table
 
 Contracts = Sequence[Instrument | None]

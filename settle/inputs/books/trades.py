@@ -16,14 +16,14 @@ from settle.inputs.books.trade_columns import CANCEL, CORRECT, NEW, TRADE
 from settle.inputs.books.trade_times import TradeTimes
 from settle.inputs.names import naming
 from settle.inputs.reference_data import ReferenceData
-from settle.tables.chunks import Chunk, Mask, map_chunks
-from settle.tables.distinct_texts import Numbering
-from settle.tables.exact_columns import NAME
+from settle.tables.cells.number_cells import NO_VALUE
+from settle.tables.cells.word_cells import SIDES, choose
+from settle.tables.columns.chunks import Chunk, Mask, map_chunks
+from settle.tables.columns.distinct_texts import Numbering
+from settle.tables.columns.exact_columns import NAME
 from settle.tables.headers import Layout, folded
-from settle.tables.number_cells import NO_VALUE
 from settle.tables.reading import Reading
 from settle.tables.sources import Source
-from settle.tables.word_cells import SIDES, choose
 
 _EXACT = {
     "id": "tradeid tradeno tradenum tradenumber traderef trdid"

@@ -11,7 +11,7 @@ from settle.contracts.products import Products
 from settle.errors import InputError
 from settle.inputs.brokers.recognise import read_statement
 from settle.inputs.brokers.resolved import Resolver
-from settle.tables.decoding import opening
+from settle.tables.formats.decoding import opening
 from settle.tables.headers import folded
 from settle.tables.reading import Reading
 from settle.tables.sources import Source

@@ -13,7 +13,7 @@ from settle.inputs.brokers.flex_rows import Context, Part, Row, asset_of
 from settle.inputs.brokers.flex_trades import Entry
 from settle.inputs.brokers.flex_xml import elements
 from settle.inputs.brokers.items import Item, Kind, Statement
-from settle.tables.decoding import opening
+from settle.tables.formats.decoding import opening
 from settle.tables.reading import Reading
 from settle.tables.size_limits import TABLE_ROWS
 from settle.tables.sources import Source

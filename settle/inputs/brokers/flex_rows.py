@@ -12,7 +12,7 @@ from settle.errors import InputError, Problems, SettleError, file_error, quoted
 from settle.inputs.brokers.flex_xml import Element
 from settle.inputs.brokers.ibkr_names import Described, Named, contract_key, is_option, named
 from settle.inputs.brokers.items import Asset, Item, Kind
-from settle.tables import date_cells, number_cells
+from settle.tables.cells import date_cells, number_cells
 from settle.tables.reading import Reading
 
 T = TypeVar("T")

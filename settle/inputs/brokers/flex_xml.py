@@ -5,7 +5,7 @@ from typing import NamedTuple, NoReturn
 from xml.parsers import expat
 
 from settle.errors import file_error
-from settle.tables.decoding import TextFaultError, raw_blocks
+from settle.tables.formats.decoding import TextFaultError, raw_blocks
 from settle.tables.sources import Source
 
 _FEED_BYTES = 256 * 1024

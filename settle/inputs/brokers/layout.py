@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from datetime import time
 from typing import Annotated, Any, Literal, NamedTuple
 
-from settle.contracts.schema import BadKeyError, check_keys, convert, fields, join
 from settle.days.dates import time_zone
 from settle.errors import SettleError, file_error, listing, quoted
 from settle.inputs.brokers.items import Asset, Booking, Kind
 from settle.inputs.brokers.patterns import compiled
+from settle.schema import BadKeyError, check_keys, convert, fields, join
 from settle.tables.reading import Measure
 
 FORMAT = 1

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from settle.errors import file_error
 from settle.inputs.brokers.layout import Terms
-from settle.tables.decoding import TextFaultError, line_blocks
+from settle.tables.formats.decoding import TextFaultError, line_blocks
 from settle.tables.reading import Reading
 from settle.tables.size_limits import FIELD_CHARACTERS, HEADER_LINES, TABLE_ROWS
 from settle.tables.sources import Source
@@ -47,7 +47,7 @@ def is_marked(rows: Sequence[Line], terms: Terms) -> bool:
 
 
 def sheet_lines(source: Source) -> list[Lines]:
-    from settle.tables.workbook import whole_sheets
+    from settle.tables.workbooks.workbook import whole_sheets
 
     return [
         Lines([(line, cells) for line, row in sheet if (cells := _tidied(row))])

@@ -18,7 +18,7 @@ from settle.inputs.brokers.lines import (
     text_lines,
 )
 from settle.inputs.spec_files import read_spec_file
-from settle.tables.decoding import opening
+from settle.tables.formats.decoding import opening
 from settle.tables.reading import Reading
 from settle.tables.sources import Source
 

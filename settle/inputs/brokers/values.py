@@ -12,9 +12,9 @@ from settle.errors import SettleError, quoted
 from settle.inputs.brokers.items import Item, Kind
 from settle.inputs.brokers.layout import Terms
 from settle.inputs.brokers.matching import Cell, Match
-from settle.tables import date_cells, number_cells
+from settle.tables.cells import date_cells, number_cells
+from settle.tables.cells.safe_text import unguarded
 from settle.tables.reading import DECIMAL_MARKS, Reading
-from settle.tables.safe_text import unguarded
 from settle.tables.table import CellError
 
 T = TypeVar("T")

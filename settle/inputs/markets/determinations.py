@@ -3,8 +3,8 @@
 from datetime import date
 
 from settle.clearing.market import Determination, Market, upside_down
+from settle.contracts.language.terms import FxPolicy
 from settle.contracts.products import Products
-from settle.contracts.terms import FxPolicy
 from settle.errors import SettleError
 from settle.inputs.names import naming
 from settle.inputs.names.naming import Naming

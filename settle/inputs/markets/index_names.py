@@ -5,10 +5,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from settle.clearing.market import index_key, symbol_key
-from settle.contracts.expiry_days import expiring_on
+from settle.contracts.dates.expiry_days import expiring_on
+from settle.contracts.language.terms import FinalPrice
 from settle.contracts.product_rules import ProductRules
 from settle.contracts.products import Products
-from settle.contracts.terms import FinalPrice
 from settle.tables.table import Table
 
 

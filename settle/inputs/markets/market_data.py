@@ -5,7 +5,7 @@ from datetime import date
 
 from settle.clearing.market import Market
 from settle.contracts.products import Products
-from settle.contracts.symbols import read_symbol
+from settle.contracts.tickers.symbols import read_symbol
 from settle.errors import InputError, Problems
 from settle.inputs.brokers.files import StatementFiles
 from settle.inputs.brokers.own_prices import add_prices

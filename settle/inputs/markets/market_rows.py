@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from settle.clearing.market import Figure
 from settle.errors import InputError, Problem, SettleError, quoted
-from settle.tables import date_cells
+from settle.tables.cells import date_cells
 from settle.tables.table import CellError, Row, Table
 
 K = TypeVar("K")

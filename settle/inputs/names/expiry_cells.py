@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from datetime import date
 
-from settle.contracts.expiry_days import expiring_on
+from settle.contracts.dates.expiry_days import expiring_on
 from settle.contracts.periods import Period, is_a_months_end, month_of
 from settle.contracts.product_rules import ProductRules
 from settle.errors import SettleError
 from settle.inputs.names.naming_errors import NotOursError
-from settle.tables import date_cells
+from settle.tables.cells import date_cells
 from settle.tables.headers import folded
 from settle.tables.table import CellError, Table
 

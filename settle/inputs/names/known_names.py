@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 
 from settle.contracts.catalogue import Catalogue
-from settle.contracts.dated_symbols import VENDOR
 from settle.contracts.periods import MONTH_LETTERS
+from settle.contracts.tickers.dated import VENDOR
 from settle.days.dates import MONTH_NUMBERS
-from settle.tables.number_cells import NO_VALUE
+from settle.tables.cells.number_cells import NO_VALUE
 from settle.tables.size_limits import FIELD_CHARACTERS
 
 _FEW_ROWS = 300

@@ -7,10 +7,10 @@ from typing import TypeVar
 from settle.contracts.periods import Spelling
 from settle.contracts.product_rules import plain
 from settle.errors import InputError, SettleError, quoted
+from settle.tables.cells.number_cells import NO_VALUE
+from settle.tables.cells.word_cells import OPTION_WORDS
 from settle.tables.headers import folded
-from settle.tables.number_cells import NO_VALUE
 from settle.tables.table import CellError, Table
-from settle.tables.word_cells import OPTION_WORDS
 
 T = TypeVar("T")
 

@@ -14,8 +14,8 @@ from typing import NamedTuple
 from settle.contracts.periods import Spelling, read_month, read_name
 from settle.contracts.product_rules import ProductRules
 from settle.contracts.products import Products, unknown_option
-from settle.contracts.symbols import Ticker, future_under, guess_symbol, read_symbol
-from settle.contracts.vendor_symbols import vendor_fault
+from settle.contracts.tickers.symbols import Ticker, future_under, guess_symbol, read_symbol
+from settle.contracts.tickers.vendors import vendor_fault
 from settle.errors import InputError, SettleError, quoted
 from settle.inputs.names.expiry_cells import DATE_ROLES
 from settle.inputs.names.known_names import KnownNames
@@ -25,9 +25,9 @@ from settle.inputs.names.naming_errors import (
     UnknownNameError,
 )
 from settle.inputs.names.option_cells import OPTION_ROLES, OptionCells, written_on
-from settle.tables import date_cells
+from settle.tables.cells import date_cells
+from settle.tables.cells.number_cells import NO_VALUE
 from settle.tables.headers import folded
-from settle.tables.number_cells import NO_VALUE
 from settle.tables.size_limits import FIELD_CHARACTERS
 from settle.tables.table import TOO_LONG, CellError, Table
 

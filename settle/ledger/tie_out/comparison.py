@@ -14,7 +14,7 @@ from settle.inputs.books.trade_columns import HOLDER
 from settle.ledger import schema
 from settle.ledger.expiries import with_expiry
 from settle.ledger.store import Store
-from settle.tables.exact_columns import PRICE
+from settle.tables.columns.exact_columns import PRICE
 
 RECENT_DAYS = 10
 """How many entries back a ledger's trades are looked at."""

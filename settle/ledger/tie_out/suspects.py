@@ -17,7 +17,7 @@ from settle.ledger.expiries import PAIR, expiry_of, right_and_strike
 from settle.ledger.renaming import stored_expiry
 from settle.ledger.store import Store
 from settle.ledger.tie_out.comparison import RECENT_DAYS, Mismatch
-from settle.tables.exact_columns import NAME
+from settle.tables.columns.exact_columns import NAME
 
 MOST_SEARCHED = 2_000
 """Trades are searched for this many of a day's mismatches."""

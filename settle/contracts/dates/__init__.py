@@ -1,0 +1,1 @@
+"""Which contracts a product lists, and when each trades, settles and pays."""

@@ -1,0 +1,1 @@
+"""When a product trades, and for which trade date."""

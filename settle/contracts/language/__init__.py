@@ -1,0 +1,1 @@
+"""The language of specs: their sections, dated changes and inheritance."""

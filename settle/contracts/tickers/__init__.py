@@ -1,0 +1,1 @@
+"""Tickers in and out: the exchanges', brokers' and vendors' spellings."""

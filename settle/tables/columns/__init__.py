@@ -1,0 +1,1 @@
+"""Large tables a chunk at a time, as columns of exact values."""
