@@ -19,6 +19,7 @@ from settle.tables.cells.safe_text import unguarded
 from settle.tables.cells.word_cells import choose
 from settle.tables.formats.decoding import opening
 from settle.tables.formats.delimited import Delimited
+from settle.tables.formats.signatures import check_opening, check_signature, is_html
 from settle.tables.headers import Header, Layout, is_loose
 from settle.tables.pieces import Piece, Record
 from settle.tables.prepared import Prepared, PreparedRows
@@ -70,12 +71,12 @@ def _open(source: Source, layout: Layout, reading: Reading, warn: Callable[[str]
         from settle.tables.formats.parquet import Parquet
 
         return Parquet(source, layout, reading)
-    formats.check_signature(source.name, start)
-    if formats.is_html(text := opening(start)):
+    check_signature(source.name, start)
+    if is_html(text := opening(start)):
         from settle.tables.formats.web_table import WebTable
 
         return WebTable(source, layout, reading, warn)
-    formats.check_opening(source.name, text)
+    check_opening(source.name, text)
     return Delimited(source, layout, reading, warn)
 
 
