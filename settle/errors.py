@@ -1,51 +1,137 @@
-"""Every error that settle raises on purpose, and the wording that they share."""
+"""Messages, the errors that carry them, and the wording that they share.
 
-from collections.abc import Iterable, Sequence
+A message is written for the command line, and `codes.py` makes it. Within the package an error is
+read by its `message`. `str` of it is for a Python caller, and has keywords in place of flags.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from typing import NamedTuple
+
+from settle.keywords import in_keywords
+
+
+class Place(NamedTuple):
+    """Where in an input something stands."""
+
+    file: str
+    line: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        line = f", line {self.line}" if self.line else ""
+        column = f", column {quoted(self.column)}" if self.column else ""
+        return f"{printable(self.file)}{line}{column}"
+
+
+class Message(str):
+    """The text of an error or a warning, with its stable `code` and any `place`."""
+
+    code: str
+    place: Place | None
+
+    def __new__(cls, text: str, code: str = "", place: Place | None = None) -> "Message":
+        message = super().__new__(cls, text)
+        message.code, message.place = code, place
+        return message
+
+    def reworded(self, text: str) -> "Message":
+        return Message(text, self.code, self.place)
+
+    def then(self, sentence: str) -> "Message":
+        return self.reworded(f"{self} {sentence}" if sentence else self)
+
+    def for_python(self) -> "Message":
+        return self.reworded(in_keywords(self))
+
+
+Warn = Callable[[Message], None]
 
 
 class SettleError(Exception):
-    """The base of every error. `exit_code` is what the command line exits with."""
+    """The base of every error. `code` is its kind, and `exit_code` the command line's.
+
+    Its arguments are its lines. Plain text beside a `Message` only introduces it or sums it up.
+    """
 
     exit_code = 2
+    usual_code = "bad_argument"
+
+    @cached_property
+    def lines(self) -> Sequence[str]:
+        if any(isinstance(each, Message) for each in self.args):
+            return self.args
+        return [Message(super().__str__(), self.usual_code)]
+
+    @cached_property
+    def message(self) -> Message:
+        first = next((each for each in self.lines if isinstance(each, Message)), None)
+        return Message("\n".join(self.lines), first.code if first else self.usual_code)
+
+    @cached_property
+    def code(self) -> str:
+        return self.message.code
+
+    def __str__(self) -> str:
+        return in_keywords(self.message)
 
 
 class CoverageError(SettleError):
     """The answer needs a day that a calendar does not cover."""
 
+    usual_code = "not_covered"
+
 
 class UnknownTermError(SettleError):
     """The answer needs a term, such as a multiplier, that is not known for that period."""
+
+    usual_code = "unknown_term"
 
 
 class DeterminationError(SettleError):
     """The exchange must determine something first. The message says what to supply."""
 
     exit_code = 3
+    usual_code = "needs_determination"
 
 
 class NotFlatError(SettleError):
     """A book that should net to zero in each contract does not."""
 
     exit_code = 1
+    usual_code = "not_flat"
+
+
+class CellError(SettleError):
+    """A fault in one cell of the row being read. Whoever has the row makes a `Problem` of it."""
+
+    def __init__(self, role: str | None, cause: Message) -> None:
+        super().__init__(cause)
+        self.role = role
 
 
 class SettleWarning(UserWarning):
-    """A doubt about an answer that is given all the same."""
+    """A doubt about an answer that is given all the same. `code` is its kind."""
+
+    @cached_property
+    def code(self) -> str:
+        return getattr(self.args[0], "code", "") if self.args else ""
 
 
 class Problem(NamedTuple):
-    """One fault in an input: where it is, and its cause with the remedy."""
+    """One fault in an input: where it is, and its cause with the remedy. `code` is its kind."""
 
     file: str
     line: int | None
     column: str | None
     cause: str
 
+    @property
+    def code(self) -> str:
+        return getattr(self.cause, "code", SettleError.usual_code)
+
     def __str__(self) -> str:
-        line = f", line {self.line}" if self.line else ""
-        column = f", column {quoted(self.column)}" if self.column else ""
-        return f"{printable(self.file)}{line}{column}: {self.cause}"
+        return f"{Place(*self[:3])}: {self.cause}"
 
 
 class InputError(SettleError):
@@ -53,16 +139,21 @@ class InputError(SettleError):
 
     def __init__(self, problems: Sequence[Problem], count: int | None = None) -> None:
         super().__init__(problems, count)
-        self.problems = tuple(problems[:PROBLEMS_SHOWN])
+        self.faults = tuple(problems[:PROBLEMS_SHOWN])
+        """The problems as the command line words them."""
+        self.problems = tuple(
+            each._replace(cause=Message(in_keywords(each.cause), each.code)) for each in self.faults
+        )
         self.count = len(problems) if count is None else count
 
-    def __str__(self) -> str:
-        lines = [str(problem) for problem in self.problems]
+    @cached_property
+    def lines(self) -> Sequence[str]:
+        lines: list[str] = [Message(str(each), each.code, Place(*each[:3])) for each in self.faults]
         if self.count > len(lines):
             lines.append(f"{self.count:,} problems in all; the first {len(lines)} are shown.")
         elif self.count > 1:
             lines.append(f"{self.count} problems in all.")
-        return "\n".join(lines)
+        return lines
 
 
 PROBLEMS_SHOWN = 50
@@ -85,8 +176,9 @@ class Problems:
 
 
 def file_error(
-    file: str, cause: str, line: int | None = None, column: str | None = None
+    file: str, cause: Message, line: int | None = None, column: str | None = None
 ) -> InputError:
+    """A fault that was found without its file, in its place."""
     return InputError([Problem(file, line, column, cause)])
 
 
@@ -126,3 +218,9 @@ def suggestion(name: str, valid: Iterable[str]) -> str:
     near = get_close_matches(wanted, by_folded, n=3, cutoff=0.6)
     near = near or [folded for folded in by_folded if wanted and wanted in folded][:9]
     return f" Did you mean {listing((by_folded[n] for n in near), 'or')}?" if near else ""
+
+
+def and_more(alike: Sequence[Message]) -> Message:
+    """The first of some warnings about rows, with a count of the rest."""
+    more = len(alike) - 1
+    return alike[0].then(f"So {'are' if more > 1 else 'is'} {more:,} more like it." * bool(more))

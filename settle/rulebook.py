@@ -9,6 +9,7 @@ from datetime import date
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, overload
 
 from settle.days.dates import Day, as_date
+from settle.errors import Message
 from settle.inputs.reference_data import ReferenceData, rule_inputs
 from settle.public.calendar import Calendar
 from settle.public.frames import Frame, Frames, warn_caller
@@ -289,7 +290,7 @@ class Rulebook(Generic[Frame]):
         """
         from settle.queries.rates import fx_rate
 
-        notes: list[str] = []
+        notes: list[Message] = []
         rate = fx_rate(self._data, product, on, fx, survey, notes.append)
         warn_caller(notes)
         return rate

@@ -35,7 +35,7 @@ class Comparison:
 
     @property
     def problems(self) -> tuple[Problem, ...]:
-        return self.error.problems if isinstance(self.error, InputError) else ()
+        return self.error.faults if isinstance(self.error, InputError) else ()
 
     def pairs(self) -> Iterator[tuple[Record, Record]]:
         """Each contract's entry, as stored and as it is now."""

@@ -20,7 +20,7 @@ from settle.clearing.market import Market
 from settle.clearing.valuation import CARRIED, MARKED, PASSED_OVER, SETTLED, Job, Valuation, value
 from settle.contracts.instrument import Instrument
 from settle.contracts.products import Products
-from settle.errors import Problems
+from settle.errors import Message, Problems
 from settle.inputs.books.positions import POSITIONS, Book
 from settle.inputs.brokers.files import StatementFiles
 from settle.inputs.brokers.plain_tables import book_table, repeated_day
@@ -47,7 +47,7 @@ class Request(NamedTuple):
     products: Products
     reading: Reading
     report: bool = False
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     origin: Origin | None = None
     """The mark that wrote the positions, if one did."""
 
@@ -171,7 +171,7 @@ def write_run(request: Request, folder: str, home: str, progress: Progress | Non
     return run
 
 
-def _read(request: Request, warnings: list[str]) -> tuple[Market, Book]:
+def _read(request: Request, warnings: list[Message]) -> tuple[Market, Book]:
     products, reading, on, warn = request.products, request.reading, request.job.on, warnings.append
     layouts = [each.source for each in request.inputs if each.role == "layout"]
     statements = StatementFiles(layouts, products, reading, warn, on)

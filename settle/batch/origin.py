@@ -1,14 +1,24 @@
 """The run that wrote a book, and whether this run may follow it."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import NamedTuple
 
 from settle.batch import record
 from settle.clearing.restatement import remedy
 from settle.clearing.valuation import PASSED_OVER, Job, Valuation
-from settle.errors import SettleError, UnknownTermError, listing, plural, printable
+from settle.codes import Caution, Fault
+from settle.errors import (
+    Message,
+    Place,
+    SettleError,
+    UnknownTermError,
+    Warn,
+    listing,
+    plural,
+    printable,
+)
 from settle.tables.sources import Source
 
 BOOK = "positions.csv"
@@ -17,6 +27,8 @@ _DAYS_SHOWN = 3
 
 class SequenceError(SettleError):
     """A run cannot follow the one that wrote its book."""
+
+    usual_code = Fault.OUT_OF_SEQUENCE.id
 
 
 class Origin(NamedTuple):
@@ -29,7 +41,7 @@ class Origin(NamedTuple):
         return book.sha256() == self.sha256
 
 
-def origin_of(source: Source, warn: Callable[[str], None]) -> Origin | None:
+def origin_of(source: Source, warn: Warn) -> Origin | None:
     """What the record beside a `positions.csv` says of it."""
     folder, name = os.path.split(os.path.realpath(source.path))
     if name != BOOK or not os.path.isfile(os.path.join(folder, record.NAME)):
@@ -41,8 +53,11 @@ def origin_of(source: Source, warn: Callable[[str], None]) -> Origin | None:
         return Origin(date.fromisoformat(earlier["options"]["on"]), str(earlier["outputs"][BOOK]))
     except (SettleError, LookupError, TypeError, ValueError):
         warn(
-            f"The {record.NAME} beside {printable(source.name)} cannot be read as a run's record, "
-            "so the book's day is not checked."
+            Caution.BOOK_OUT_OF_STEP.says(
+                f"The {record.NAME} beside {printable(source.name)} cannot be read as a run's record, "
+                "so the book's day is not checked.",
+                Place(source.name),
+            )
         )
         return None
 
@@ -59,7 +74,7 @@ class DatedBook(NamedTuple):
         return f"{printable(self.name)} was marked on {self.day}{since}"
 
 
-def check_sequence(book: DatedBook, job: Job, valued: Iterable[Valuation]) -> list[str]:
+def check_sequence(book: DatedBook, job: Job, valued: Iterable[Valuation]) -> list[Message]:
     """Refuse what would pay wrong cash, and give warnings of what is only out of step."""
     reached = [
         (each, day)
@@ -71,10 +86,19 @@ def check_sequence(book: DatedBook, job: Job, valued: Iterable[Valuation]) -> li
         backwards = f"{book}. This run goes back to {first}."
         if not book.edited:
             raise SequenceError(f"{backwards} Give the book from before that day, or a later --on.")
-        return [f"{backwards} Check that it is the right book."]
+        return [
+            Caution.BOOK_OUT_OF_STEP.says(
+                f"{backwards} Check that it is the right book.", Place(book.name)
+            )
+        ]
     _check_multipliers(book, job, reached)
     if first == book.day:
-        return [f"{book}. This run repeats that day: check that its cash is not paid twice."]
+        return [
+            Caution.BOOK_OUT_OF_STEP.says(
+                f"{book}. This run repeats that day: check that its cash is not paid twice.",
+                Place(book.name),
+            )
+        ]
     return _skipped(book, [each for each in reached if not each[0].contract.spec.option])
 
 
@@ -100,7 +124,7 @@ def _check_multipliers(book: DatedBook, job: Job, reached: list[tuple[Valuation,
         raise SequenceError("\n".join([f"{book}.{untouched}", *changes]))
 
 
-def _skipped(book: DatedBook, reached: list[tuple[Valuation, date]]) -> list[str]:
+def _skipped(book: DatedBook, reached: list[tuple[Valuation, date]]) -> list[Message]:
     """Each product is held to its own calendar, so one venue's holiday is no gap for it."""
     products: dict[tuple[date, ...], dict[str, None]] = {}
     for valuation, day in reached:
@@ -110,8 +134,11 @@ def _skipped(book: DatedBook, reached: list[tuple[Valuation, date]]) -> list[str
         if start <= end and (days := calendar.days(start, end)):
             products.setdefault(tuple(days), {})[valuation.contract.product] = None
     return [
-        f"{book}. This run skips {plural(len(days), 'business day')} of {listing(codes)} "
-        f"({listing(days) if len(days) <= _DAYS_SHOWN else f'{days[0]} to {days[-1]}'}), "
-        "and pays the whole move at once."
+        Caution.BOOK_OUT_OF_STEP.says(
+            f"{book}. This run skips {plural(len(days), 'business day')} of {listing(codes)} "
+            f"({listing(days) if len(days) <= _DAYS_SHOWN else f'{days[0]} to {days[-1]}'}), "
+            "and pays the whole move at once.",
+            Place(book.name),
+        )
         for days, codes in products.items()
     ]

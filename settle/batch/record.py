@@ -8,9 +8,10 @@ from typing import Any
 from settle.batch.rows import Tally
 from settle.clearing.market import Market
 from settle.clearing.valuation import Valuation
+from settle.codes import Fault
 from settle.contracts.catalogue import SHIPPED_FOLDER
 from settle.days.shipped import data_folder
-from settle.errors import SettleError, file_error, listing, printable
+from settle.errors import SettleError, listing, printable
 from settle.outputs.result import as_text
 from settle.tables.sources import sha256_of
 
@@ -84,14 +85,18 @@ def read_record(folder: str) -> Record:
         with open(path, encoding="utf-8") as file:
             record = json.load(file)
     except OSError as error:
-        raise file_error(path, f"{error.strerror}. Give the folder that a run wrote.") from None
+        raise Fault.NO_RECORD.in_file(
+            path, f"{error.strerror}. Give the folder that a run wrote."
+        ) from None
     except (ValueError, RecursionError) as error:
-        raise file_error(path, f"is damaged: {error}. Restore it.") from None
+        raise Fault.DAMAGED_RECORD.in_file(path, f"is damaged: {error}. Restore it.") from None
     if not isinstance(record, dict) or record.get("program") != PROGRAM:
-        raise file_error(path, "is not the record of a settle run. Give the folder that one wrote.")
+        raise Fault.NO_RECORD.in_file(
+            path, "is not the record of a settle run. Give the folder that one wrote."
+        )
     if record.get("format") != FORMAT:
         cause = f"has format {record.get('format')!r}, and this version reads {FORMAT}. Upgrade."
-        raise file_error(path, cause)
+        raise Fault.NEWER_FORMAT.in_file(path, cause)
     return record
 
 
@@ -99,23 +104,25 @@ def check_replaceable(path: str, shown: str, overwrite: bool) -> None:
     """Only nothing, an empty folder, or with `overwrite` an earlier run, may be replaced."""
     shown = printable(shown)
     if os.path.lexists(path) and not os.path.isdir(path):
-        raise SettleError(f"{shown} is a file. Give --out a new folder.")
+        raise Fault.FOLDER_IN_USE.error(f"{shown} is a file. Give --out a new folder.")
     if not os.path.isdir(path) or not (names := os.listdir(path)):
         return
     try:
         record = read_record(path)
         ours = {NAME, *record["outputs"], *(e["path"] for e in record["inputs"] if e["stored"])}
     except (SettleError, KeyError, TypeError):
-        raise SettleError(
+        raise Fault.FOLDER_IN_USE.error(
             f"{shown} is not a run's folder, so it is never replaced. Give --out a new folder."
         ) from None
     if not overwrite:
-        raise SettleError(f"{shown} holds an earlier run. Give --overwrite, or a new folder.")
+        raise Fault.FOLDER_IN_USE.error(
+            f"{shown} holds an earlier run. Give --overwrite, or a new folder."
+        )
     if os.path.isdir(os.path.join(path, "inputs")):
         names.remove("inputs")
         names += [f"inputs/{name}" for name in os.listdir(os.path.join(path, "inputs"))]
     if others := sorted(printable(name) for name in names if name not in ours):
-        raise SettleError(
+        raise Fault.FOLDER_IN_USE.error(
             f"{shown} also holds {listing(others[:5])}, which no run wrote. Move that away, or "
             "give --out a new folder."
         )

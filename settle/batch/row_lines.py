@@ -10,6 +10,7 @@ from settle.batch.option_series import Series
 from settle.batch.totals import Amounts, Group
 from settle.clearing import cash
 from settle.clearing.valuation import CARRIED, MARKED, Cash, Valuation
+from settle.codes import Fault
 from settle.contracts.tickers.dated import book_name
 from settle.inputs.books.book_frames import with_nulls
 from settle.inputs.books.positions import Positions
@@ -122,7 +123,7 @@ def check_amounts(
     too_large = np.zeros(len(sound), np.bool_)
     too_large[sound] = abs(amounts) >= 10**AMOUNT_DIGITS
     cause = f"the amount has more than {AMOUNT_DIGITS} digits, the limit. Check the row."
-    rows.chunk.fail(too_large, None, cause)
+    rows.chunk.fail(too_large, None, Fault.TOO_LARGE.says(cause))
 
 
 def carried_lines(

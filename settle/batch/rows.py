@@ -11,8 +11,9 @@ from settle.batch.option_series import OptionSeries
 from settle.batch.row_lines import are_options, carried_lines, cash_lines, check_amounts
 from settle.batch.totals import Amounts
 from settle.clearing.valuation import Cash, Job, Valuation
+from settle.codes import Fault
 from settle.contracts.instrument import Instrument
-from settle.errors import Problem, SettleError
+from settle.errors import Message, Problem, SettleError
 from settle.exact import as_units, decimals_of
 from settle.inputs.books.positions import Book, Positions
 from settle.integer_columns import Integers, integers, rescaled
@@ -118,12 +119,14 @@ def _with_previous(rows: Positions, terms: list[Cash | None], prices: Prices) ->
     lacking = np.array([bool(t) and p is None for t, p in zip(terms, previous, strict=True)])
     lacking &= ~np.array(are_options(rows))
 
-    def cause(row: int) -> str:
+    def cause(row: int) -> Message:
         each = terms[rows.which[row]]
         day: date | None = each.previous_day if each else None
         remedy = f", or add the {day} settlement to --prices" if day else ""
         contract = rows.contracts[rows.which[row]]
-        return f"the price is empty, and {contract} has no previous settlement. Fill it in{remedy}."
+        return Fault.MISSING_PRICE.says(
+            f"the price is empty, and {contract} has no previous settlement. Fill it in{remedy}."
+        )
 
     rows.chunk.fail(prices.missing & lacking[rows.which], "price", cause)
     decimals = max([prices.decimals, *(decimals_of(price) for price in previous if price)])

@@ -16,7 +16,7 @@ from settle.batch.engine import Progress, Request, write_run
 from settle.batch.origin import origin_of
 from settle.batch.record import Record, check_replaceable
 from settle.clearing.valuation import Job
-from settle.errors import SettleError, file_error
+from settle.codes import Fault
 from settle.inputs.given import Input, open_inputs
 from settle.inputs.reference_data import ReferenceData
 from settle.outputs.result import Result
@@ -86,19 +86,19 @@ def start_run(
 ) -> FinishedRun:
     inputs, (out, overwrite, report) = open_inputs(given), destination
     if sum(each.role == "positions" for each in inputs) != 1:
-        raise SettleError("Give the positions as one file or frame.")
+        raise Fault.BAD_ARGUMENT.error("Give the positions as one file or frame.")
     inputs += [Input("layout", source) for source in data.layouts]
     request = Request(job, inputs + data.inputs, data.products, data.reading, report)
     warnings = list(data.notes)
     origin = origin_of(request.positions, warnings.append)
     if origin and request.reading.quantity_in == "units" and origin.wrote(request.positions):
         cause = "was written by a run, so its quantities are lots. Leave out --quantity-in units."
-        raise file_error(request.positions.name, cause)
+        raise Fault.BAD_ARGUMENT.in_file(request.positions.name, cause)
     request = request._replace(origin=origin, warnings=tuple(warnings))
     place: AbstractContextManager[str]
     if out is None:
         if request.report:
-            raise SettleError("A report is written into the run's folder. Give --out.")
+            raise Fault.BAD_ARGUMENT.error("A report is written into the run's folder. Give --out.")
         shown = tempfile.gettempdir()
         place = tempfile.TemporaryDirectory(prefix="settle-run-", ignore_cleanup_errors=True)
     else:

@@ -2,7 +2,6 @@
 
 import os
 import tempfile
-from collections.abc import Callable
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -13,7 +12,8 @@ from settle.batch.engine import Request, write_run
 from settle.batch.origin import Origin, origin_of
 from settle.batch.record import Record
 from settle.clearing.valuation import Job
-from settle.errors import SettleError, file_error, listing, printable
+from settle.codes import Caution, Fault
+from settle.errors import Message, SettleError, Warn, listing, printable
 from settle.inputs.given import Input
 from settle.inputs.reference_data import ReferenceData
 from settle.outputs.whole_writes import cannot_write
@@ -37,7 +37,7 @@ class Verification(NamedTuple):
     """True if nothing that bears on the run has changed. `notes` tell of changes that do not."""
 
     differences: tuple[Difference, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
 
     def __bool__(self) -> bool:
         return not self.differences
@@ -50,7 +50,7 @@ def verify_run(given: FilePath, instead: ReferenceData) -> Verification:
         return _verify(folder, stored, instead)
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         path = os.path.join(folder, record.NAME)
-        raise file_error(path, f"is damaged: {error!r}. Restore it.") from None
+        raise Fault.DAMAGED_RECORD.in_file(path, f"is damaged: {error!r}. Restore it.") from None
 
 
 def _verify(folder: str, stored: Record, instead: ReferenceData) -> Verification:
@@ -59,7 +59,7 @@ def _verify(folder: str, stored: Record, instead: ReferenceData) -> Verification
         for name, digest in stored["outputs"].items()
         if (change := file_change(os.path.join(folder, os.path.basename(name)), digest))
     ]
-    inputs, notes = [], list[str]()
+    inputs, notes = [], list[Message]()
     for entry in stored["inputs"]:
         path = _place_of(entry, folder, notes.append)
         if change := file_change(path, entry["sha256"]):
@@ -69,7 +69,9 @@ def _verify(folder: str, stored: Record, instead: ReferenceData) -> Verification
             source.name = entry["name"]
             inputs.append(Input(entry["role"], source, entry["subject"]))
     if len(inputs) < len(stored["inputs"]):
-        notes.append("An input is missing, so nothing was recomputed.")
+        notes.append(
+            Caution.INPUT_ELSEWHERE.says("An input is missing, so nothing was recomputed.")
+        )
         return Verification(tuple(differences), tuple(notes))
 
     if instead.fault:  # raised now, unless the run's own specs mend it
@@ -78,12 +80,18 @@ def _verify(folder: str, stored: Record, instead: ReferenceData) -> Verification
     found = _recomputed(stored, folder, inputs, instead, same_inputs)
     if stored["version"] != VERSION:
         notes.append(
-            f"The run was made by settle {printable(stored['version'])}; this is {VERSION}."
+            Caution.RELEASE_DIFFERS.says(
+                f"The run was made by settle {printable(stored['version'])}; this is {VERSION}."
+            )
         )
     now = record.data_versions()
     moved = [name for name, digest in stored["data"].items() if now.get(name) != digest]
     if moved and not found:
-        notes.append(f"{printable(listing(moved))} changed since, with no effect on this run.")
+        notes.append(
+            Caution.RELEASE_DIFFERS.says(
+                f"{printable(listing(moved))} changed since, with no effect on this run."
+            )
+        )
     elif not any(each.kind == "correction" for each in found):
         found += [
             Difference("rule", name, "differs from the one that the run used") for name in moved
@@ -91,13 +99,17 @@ def _verify(folder: str, stored: Record, instead: ReferenceData) -> Verification
     return Verification(tuple(differences + found), tuple(notes))
 
 
-def _place_of(entry: Record, folder: str, note: Callable[[str], None]) -> str:
+def _place_of(entry: Record, folder: str, note: Warn) -> str:
     """A file at the input's place relative to the folder is the input, whatever it now holds."""
     beside = os.path.normpath(os.path.join(os.path.realpath(folder), entry["path"]))
     original: str | None = entry["absolute_path"]
     if os.path.lexists(beside) or not original or not os.path.isfile(original):
         return str(beside)
-    note(f"{printable(beside)} is not there, so {printable(original)} was checked instead.")
+    note(
+        Caution.INPUT_ELSEWHERE.says(
+            f"{printable(beside)} is not there, so {printable(original)} was checked instead."
+        )
+    )
     return original
 
 
@@ -122,7 +134,7 @@ def _recomputed(
                 found = _compared(stored, run.fresh, "rule" if same_inputs else "record")
             except SettleError as error:
                 run.error = error
-                found = [Difference("record", "the run", f"now fails: {error}")]
+                found = [Difference("record", "the run", f"now fails: {error.message}")]
             return found + [
                 Difference("correction", each.name, f"since {each.release}, {each.change}")
                 for each in (corrections_in(run) if found and same_inputs else ())

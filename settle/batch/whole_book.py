@@ -10,13 +10,15 @@ from settle.clearing.cash import FAR
 from settle.clearing.final_price import settlement_day
 from settle.clearing.market import Market
 from settle.clearing.valuation import CARRIED, PASSED_OVER, Job, Valuation
+from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.errors import (
     DeterminationError,
     InputError,
+    Message,
     NotFlatError,
+    Place,
     Problems,
-    SettleError,
     listing,
     plural,
 )
@@ -40,19 +42,21 @@ def checked(
         if isinstance(outcome, Valuation):
             valued.append(outcome)
         elif isinstance(outcome, DeterminationError):
-            undetermined.append(str(outcome))
+            undetermined.append(outcome.message)
         elif isinstance(outcome, InputError):
-            faults += [problem for problem in outcome.problems if problem not in faults]
+            faults += [problem for problem in outcome.faults if problem not in faults]
         else:
-            more = f" ({plural(tally.rows, 'row')})" if tally.rows > 1 else ""
-            faults.append(table.problem(tally.first_line, None, f"{outcome}{more}"))
+            more = f"({plural(tally.rows, 'row')})" if tally.rows > 1 else ""
+            faults.append(table.problem(tally.first_line, None, outcome.message.then(more)))
     if problems.count or faults:
         in_order = sorted(problems.shown + faults, key=lambda each: (each.file, each.line or 0))
         raise InputError(in_order, problems.count + len(faults))
     if undetermined:
-        raise DeterminationError("\n".join(undetermined))
+        raise DeterminationError(*undetermined)
     if valued and all(_is_shut_out(each, job) for each in valued):
-        raise SettleError(f"Nothing in {table.name} trades on {job.on}. Mark a business day.")
+        raise Fault.NOT_A_BUSINESS_DAY.error(
+            f"Nothing in {table.name} trades on {job.on}. Mark a business day."
+        )
     return valued
 
 
@@ -81,22 +85,28 @@ def warnings(
     market: Market,
     valued: list[Valuation],
     tallies: Mapping[Instrument, Tally],
-) -> list[str]:
+) -> list[Message]:
     found = [warning for each in valued for warning in each.warnings]
     for each in valued:
         if not each.cash or not (tally := tallies[each.contract]).far_rows:
             continue
         if each.contract.spec.option:
             found.append(
-                f"{table.name}, line {tally.first_far_line}: {each.contract} has a strike {FAR} "
-                f"times or more away from its index value, {each.cash.price} "
-                f"({plural(tally.far_rows, 'row')}). Check the strike, and how its ticker is read."
+                Caution.FAR_STRIKE.at(
+                    Place(table.name, tally.first_far_line),
+                    f"{each.contract} has a strike {FAR} "
+                    f"times or more away from its index value, {each.cash.price} "
+                    f"({plural(tally.far_rows, 'row')}). Check the strike, and how its ticker is read.",
+                )
             )
         else:
             found.append(
-                f"{table.name}, line {tally.first_far_line}: {each.contract} is priced {FAR} times "
-                f"or more away from its settlement price, {each.cash.price} "
-                f"({plural(tally.far_rows, 'row')}). Check the price's units."
+                Caution.FAR_PRICE.at(
+                    Place(table.name, tally.first_far_line),
+                    f"{each.contract} is priced {FAR} times "
+                    f"or more away from its settlement price, {each.cash.price} "
+                    f"({plural(tally.far_rows, 'row')}). Check the price's units.",
+                )
             )
     paying = [
         tallies[each.contract] for each in valued if each.cash and not each.contract.spec.option
@@ -104,15 +114,24 @@ def warnings(
     rows, unpriced = sum(t.rows for t in paying), sum(t.unpriced_rows for t in paying)
     if 0 < unpriced < rows:
         found.append(
-            f"{table.name}: the previous settlement price stands in for the empty price of "
-            f"{plural(unpriced, 'row')} out of {rows:,}. A trade of the day needs its own price."
+            Caution.PREVIOUS_PRICE_USED.at(
+                Place(table.name),
+                f"the previous settlement price stands in for the empty price of "
+                f"{plural(unpriced, 'row')} out of {rows:,}. A trade of the day needs its own price.",
+            )
         )
     passed = (each.contract for each in valued if each.action == PASSED_OVER)
     if job.on and (expired := [c for c in passed if settlement_day(c, market) < job.on]):
-        found.append(f"Expired before {job.on}, and not settled here: {listing(expired)}.")
+        found.append(
+            Caution.EXPIRED_POSITION.says(
+                f"Expired before {job.on}, and not settled here: {listing(expired)}."
+            )
+        )
     held = {(each.contract.product, each.contract.contract) for each in valued}
     found += [
-        f"The determination for {product} {contract} matches no position."
+        Caution.DETERMINATION_UNMATCHED.says(
+            f"The determination for {product} {contract} matches no position."
+        )
         for product, contract in market.determinations
         if (product, contract) not in held
     ]
@@ -120,15 +139,21 @@ def warnings(
     carried = sum(tallies[each.contract].rows for each in options if each.action == CARRIED)
     if options and job.command == "mark":
         rest = f", and carries unexpired options with no cash ({plural(carried, 'row')})"
-        found.append(f"A mark pays no premium{rest * bool(carried)}. `settle post` books premiums.")
+        found.append(
+            Caution.NO_PREMIUM.says(
+                f"A mark pays no premium{rest * bool(carried)}. `settle post` books premiums."
+            )
+        )
     if not carried and not any(each.cash for each in valued):
         found.append(
-            f"No position settles on {job.on}." if valued else f"{table.name} has no rows."
+            Caution.NOTHING_FOUND.says(
+                f"No position settles on {job.on}." if valued else f"{table.name} has no rows."
+            )
         )
     return found
 
 
-def book_warnings(book: Book, job: Job, totals: AccountTotals) -> list[str]:
+def book_warnings(book: Book, job: Job, totals: AccountTotals) -> list[Message]:
     """How the book was read, accounts that may be one, and cash that should net to zero."""
     found = book.notes() + alike_but_for_case(book.names, "accounts")
     nets: dict[str, Decimal] = {}
@@ -138,7 +163,10 @@ def book_warnings(book: Book, job: Job, totals: AccountTotals) -> list[str]:
             nets[currency] = nets.get(currency, Decimal()) + Decimal(str(each["net"]))
     if left := [f"{net:+f} {currency}" for currency, net in nets.items() if net]:
         found.append(
-            f"{book.table.name} is flat, but its cash does not net to zero: {listing(left)}. "
-            "Check that both sides of each trade have one price."
+            Caution.CASH_NOT_FLAT.says(
+                f"{book.table.name} is flat, but its cash does not net to zero: {listing(left)}. "
+                "Check that both sides of each trade have one price.",
+                Place(book.table.name),
+            )
         )
     return found

@@ -1,6 +1,5 @@
 """A contract's final price, and how it was reached."""
 
-from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -10,11 +9,12 @@ from settle.clearing.fx import DETERMINATION, VENDORS, FxRate, set_rate
 from settle.clearing.index_value import index_value, peer_of, peer_price
 from settle.clearing.market import Determination, Market, MissingFigureError, quotes_on
 from settle.clearing.missing_value import WANTED, lacking_price, lacking_value
+from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.language import terms
 from settle.contracts.product_rules import ProductRules
 from settle.days.venue import NEEDS_DETERMINATION
-from settle.errors import DeterminationError, SettleError
+from settle.errors import DeterminationError, Warn
 from settle.exact import as_price, decimals_of, rounded
 
 FINAL_PRICE_COLUMNS = (
@@ -48,7 +48,7 @@ def settlement_day(contract: Instrument, market: Market) -> date:
 
 
 def final_price(
-    product: ProductRules, contract: Instrument, market: Market, warn: Callable[[str], None]
+    product: ProductRules, contract: Instrument, market: Market, warn: Warn
 ) -> FinalPrice:
     """For an option, the index value that its whole expiry settles on."""
     contract = contract.expiry
@@ -57,7 +57,12 @@ def final_price(
     published = market.price(contract, day)
     if ruling.final_price is not None:
         if published and published.value != ruling.final_price:
-            warn(f"{contract}: the determination overrides {published.value} in {published.place}.")
+            warn(
+                Caution.DETERMINATION_OVERRIDES.says(
+                    f"{contract}: the determination overrides {published.value} in {published.place}.",
+                    published.place,
+                )
+            )
         method = DETERMINATION if spec.history(terms.FxPolicy) else None
         why = f"{DETERMINED}: {ruling.reason}"
         return FinalPrice(day, as_price(ruling.final_price), why, fx_method=method)
@@ -73,7 +78,7 @@ def final_price(
     _warn_if_peer_determined(contract, market, warn)
     shared = peer_price(contract, day, market, needed=not (published or index))
     if published and shared and published.value != shared.value:
-        raise SettleError(
+        raise Fault.CONFLICTING_FIGURES.error(
             f"{contract} has two final prices: {published.value} in {published.place}, and "
             f"{shared.value} in {shared.place}. Correct or remove one."
         )
@@ -84,11 +89,16 @@ def final_price(
             computed = _from_index(product, contract, index.value, wanted, market, warn)
         except (DeterminationError, MissingFigureError) as error:
             if published is None:
-                raise type(error)(f"{contract}: {error}") from None
-            warn(f"{contract}: with no usable rate, {published.place} is not checked on the index.")
+                raise type(error)(error.message.reworded(f"{contract}: {error.message}")) from None
+            warn(
+                Caution.RATE_UNUSABLE.says(
+                    f"{contract}: with no usable rate, {published.place} is not checked on the index.",
+                    published.place,
+                )
+            )
     if computed and index:
         if published and published.value != computed.price:
-            raise SettleError(
+            raise Fault.CONFLICTING_FIGURES.error(
                 f"{contract} has two final prices: {published.value} in {published.place}, and "
                 f"{computed.price} from {index.place}. Correct or remove one."
             )
@@ -101,8 +111,11 @@ def final_price(
         )
     if rule and rule.decimals is not None and decimals_of(published.value) > rule.decimals:
         warn(
-            f"{contract} settles at {published.value} from {published.place}, though its final "
-            f"price should have {rule.decimals} decimals. Is that the final price?"
+            Caution.DAILY_PRICE_AS_FINAL.says(
+                f"{contract} settles at {published.value} from {published.place}, though its final "
+                f"price should have {rule.decimals} decimals. Is that the final price?",
+                published.place,
+            )
         )
     price, why = as_price(published.value), "The exchange's settlement price that day."
     if published is shared:
@@ -110,12 +123,14 @@ def final_price(
     return FinalPrice(day, price, why, price if spec.option else None)
 
 
-def _warn_if_peer_determined(
-    contract: Instrument, market: Market, warn: Callable[[str], None]
-) -> None:
+def _warn_if_peer_determined(contract: Instrument, market: Market, warn: Warn) -> None:
     key = (peer_of(contract, market) or "", contract.contract)
     if key in market.determinations and determination_for(contract, market) is _NONE:
-        warn(f"{key[0]} {key[1]} has a determination and {contract} has none. Does it need one?")
+        warn(
+            Caution.DETERMINATION_UNMATCHED.says(
+                f"{key[0]} {key[1]} has a determination and {contract} has none. Does it need one?"
+            )
+        )
 
 
 def _from_index(
@@ -124,7 +139,7 @@ def _from_index(
     value: Decimal,
     wanted: str,
     market: Market,
-    warn: Callable[[str], None],
+    warn: Warn,
 ) -> FinalPrice:
     ruling, day = determination_for(contract, market), settlement_day(contract, market)
     spec, period = product.spec, contract.period
@@ -155,7 +170,7 @@ def day_rate(
     day: date,
     market: Market,
     determined: Decimal | None,
-    warn: Callable[[str], None],
+    warn: Warn,
 ) -> FxRate:
     if market.vendors is None and market.survey is None and determined is None:
         raise MissingFigureError(f"it needs the exchange rate for {day}. Give quotes with --fx.")
@@ -165,7 +180,9 @@ def day_rate(
     )
     rate = set_rate(day, vendors, survey, policy, determined)
     if not rate.rate:
-        raise SettleError(f"The rate for {day} rounds to zero. Raise fx.decimals in the spec.")
+        raise Fault.BAD_SPEC.error(
+            f"The rate for {day} rounds to zero. Raise fx.decimals in the spec."
+        )
     if rate.method == VENDORS and len(vendors) == 1:
-        warn(rate.explanation)
+        warn(Caution.ONE_VENDOR.says(rate.explanation))
     return rate

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from datetime import date
 
 from settle.clearing.market import Figure, Market, index_key, symbol_key
+from settle.codes import Fault
 from settle.contracts.instrument import Instrument
-from settle.errors import InputError, Problem, SettleError
+from settle.errors import InputError, Problem
 
 
 def peer_of(contract: Instrument, market: Market) -> str | None:
@@ -37,7 +38,7 @@ def index_value(
         raise InputError([*faults.values()][:1])
     for other in found[1:]:
         if other.value != found[0].value:
-            raise SettleError(
+            raise Fault.CONFLICTING_FIGURES.error(
                 f"{code}'s index on {day} is {found[0].value} in {found[0].place} and "
                 f"{other.value} in {other.place}. Keep one."
             )

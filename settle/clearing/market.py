@@ -1,6 +1,5 @@
 """The prices, index values, quotes and determinations that a run is given."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -9,10 +8,11 @@ from typing import NamedTuple
 from settle.clearing.fx import Quote
 from settle.clearing.near_names import PassedOver
 from settle.clearing.unread_rows import UnreadRows
+from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.language.spec import Spec
 from settle.contracts.language.terms import FxPolicy
-from settle.errors import InputError, Problem, SettleError, file_error, quoted
+from settle.errors import InputError, Place, Problem, SettleError, Warn, quoted
 
 ContractKey = tuple[str, str]
 """A product's code and a contract's name."""
@@ -20,7 +20,7 @@ ContractKey = tuple[str, str]
 
 class Figure(NamedTuple):
     value: Decimal
-    place: str
+    place: Place
     """The file and line that it came from."""
 
 
@@ -75,7 +75,7 @@ class Market:
     flag tells a history from a value."""
     doubts: dict[str, str] = field(default_factory=dict)
     """For a product, a warning about its prices that only a run which holds it should give."""
-    worthless: dict[ContractKey, str] = field(default_factory=dict)
+    worthless: dict[ContractKey, Place] = field(default_factory=dict)
     """The options that a statement shows to have expired with no value, and where it does."""
     priceless: list[str] = field(default_factory=list)
     """A sentence on each statement that was given for its prices, and has none."""
@@ -143,7 +143,7 @@ def quotes_on(
     day: date,
     policy: FxPolicy,
     currency: str,
-    warn: Callable[[str], None],
+    warn: Warn,
 ) -> list[Quote]:
     """Each source's one quote for a day, in units of the index's currency for one of `currency`."""
     others: dict[str, DatedQuote] = {}
@@ -157,17 +157,21 @@ def quotes_on(
         rate = row.quote.rate
         if policy.lowest_rate is not None and rate <= policy.lowest_rate:
             cause = f"{upside_down(rate, policy, currency)} Give the inverse."
-            raise file_error(row.file, cause, row.line)
+            raise Fault.BAD_RATE.in_file(row.file, cause, row.line)
         first = found.setdefault(row.quote.source.casefold(), row)
         if first.quote != row.quote._replace(source=first.quote.source):
             cause = (
                 f"{quoted(row.quote.source)} quotes {rate} for {day}, and "
                 f"{first.quote.rate} in {first.file}, line {first.line}. Keep one."
             )
-            raise file_error(row.file, cause, row.line)
+            raise Fault.CONFLICTING_FIGURES.in_file(row.file, cause, row.line)
     for source, row in others.items():
         if source not in found:
-            warn(f"{row.file}, line {row.line}: {quoted(row.pair)} is passed over as another pair.")
+            warn(
+                Caution.ROWS_PASSED_OVER.at(
+                    Place(row.file, row.line), f"{quoted(row.pair)} is passed over as another pair."
+                )
+            )
     return [row.quote for row in found.values()]
 
 
@@ -186,3 +190,5 @@ def upside_down(rate: Decimal, policy: FxPolicy, currency: str) -> str:
 
 class MissingFigureError(SettleError):
     """A contract cannot be valued from what was given."""
+
+    usual_code = Fault.MISSING_PRICE.id

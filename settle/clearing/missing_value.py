@@ -5,6 +5,7 @@ from datetime import date
 from settle.clearing.index_value import peer_of
 from settle.clearing.market import Market, index_key, symbol_key
 from settle.contracts.instrument import Instrument
+from settle.errors import Place
 
 WANTED = {
     "close": "index close",
@@ -39,7 +40,7 @@ def _history(contract: Instrument, symbols: tuple[str, ...], market: Market) -> 
     return next((market.histories[key] for key in keys if key in market.histories), None)
 
 
-def _vague_row(contract: Instrument, day: date, market: Market) -> str | None:
+def _vague_row(contract: Instrument, day: date, market: Market) -> Place | None:
     figure = market.value(index_key(contract.product), day, is_history=False)
     return figure.place if figure else None
 

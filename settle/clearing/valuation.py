@@ -1,6 +1,5 @@
 """What a run does with each contract: settle it, mark it, carry it or pass it over."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
@@ -9,11 +8,12 @@ from typing import NamedTuple
 from settle.clearing.final_price import FinalPrice, final_price, settlement_day
 from settle.clearing.market import Market, MissingFigureError
 from settle.clearing.restatement import remedy
+from settle.codes import Caution, Fault
 from settle.contracts.dates.expiry import payment_gaps
 from settle.contracts.instrument import Instrument
 from settle.contracts.product_rules import ProductRules
 from settle.days.venue import PROVISIONAL
-from settle.errors import SettleError, UnknownTermError
+from settle.errors import Message, SettleError, UnknownTermError, Warn
 from settle.exact import as_price
 
 SETTLED = "settled"
@@ -56,7 +56,7 @@ class Valuation(NamedTuple):
     action: str
     cash: Cash | None = None
     final: FinalPrice | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
     @property
     def explanation(self) -> str | None:
@@ -69,11 +69,11 @@ class Valuation(NamedTuple):
 
 
 def value(product: ProductRules, contract: Instrument, market: Market, job: Job) -> Valuation:
-    warnings: list[str] = []
+    warnings: list[Message] = []
 
-    def doubt(text: str) -> None:
+    def doubt(text: Message) -> None:
         if job.strict:
-            raise SettleError(f"{text} --strict refuses that.")
+            raise SettleError(text.reworded(f"{text} --strict refuses that."))
         warnings.append(text)
 
     expires, day = settlement_day(contract, market), job.on
@@ -98,7 +98,11 @@ def value(product: ProductRules, contract: Instrument, market: Market, job: Job)
     cash_or_none = _mark(product, contract, market, job, day, doubt)
     warnings += market.doubts_about(contract)
     if cash_or_none is None:
-        warnings.append(f"{contract} does not trade on {day}, and is carried unmarked.")
+        warnings.append(
+            Caution.CARRIED_UNMARKED.says(
+                f"{contract} does not trade on {day}, and is carried unmarked."
+            )
+        )
     return Valuation(
         contract, MARKED if cash_or_none else CARRIED, cash_or_none, None, tuple(warnings)
     )
@@ -108,7 +112,7 @@ def _check_just_expired(
     product: ProductRules, contract: Instrument, expires: date, day: date
 ) -> None:
     if max(expires, contract.final_settlement_day) <= product.trading.step(day, -1):
-        raise SettleError(
+        raise Fault.NOT_TRADING.error(
             f"{contract} expired on {expires}, before this mark. Settle it with `settle final`, "
             "and take it out of the book."
         )
@@ -119,7 +123,9 @@ def _check_listed(product: ProductRules, contract: Instrument, day: date) -> Non
     if day.toordinal() < roster.launch or (
         not roster.terms.inferred and day < contract.first_trading_day
     ):
-        raise SettleError(f"{contract} is not listed until {contract.first_trading_day}.")
+        raise Fault.NOT_TRADING.error(
+            f"{contract} is not listed until {contract.first_trading_day}."
+        )
 
 
 def _mark(
@@ -128,7 +134,7 @@ def _mark(
     market: Market,
     job: Job,
     day: date,
-    doubt: Callable[[str], None],
+    doubt: Warn,
 ) -> Cash | None:
     if (price := daily_price(contract, market, day)) is None:
         return None
@@ -148,12 +154,16 @@ def daily_price(contract: Instrument, market: Market, day: date) -> Decimal | No
     return as_price(price.value)
 
 
-def next_payment_day(contract: Instrument, day: date, doubt: Callable[[str], None]) -> date:
+def next_payment_day(contract: Instrument, day: date, doubt: Warn) -> date:
     """When a trade date's variation moves."""
     payment = contract.roster.expiry.payment
     pays = payment.after(day.toordinal())
     if reasons := payment.unpublished(pays):
-        doubt(f"The payment day {date.fromordinal(pays)} is provisional: {'; '.join(reasons)}.")
+        doubt(
+            Caution.PROVISIONAL.says(
+                f"The payment day {date.fromordinal(pays)} is provisional: {'; '.join(reasons)}."
+            )
+        )
     return date.fromordinal(pays)
 
 
@@ -190,7 +200,7 @@ def _previous_day(product: ProductRules, contract: Instrument, job: Job, day: da
     previous = product.trading.step(day, -1)
     before, now = contract.multiplier_on(previous), contract.multiplier_on(day)
     if before != now and not job.restated:
-        raise SettleError(
+        raise Fault.MULTIPLIER_CHANGED.error(
             f"The multiplier of {contract} changed from {before} to {now} on {day}. "
             + remedy(contract, previous, day)
         )

@@ -83,7 +83,7 @@ class _Settle(click.Group):
             finally:
                 sys.stdout.flush()
         except SettleError as error:
-            _fail(printable_lines(str(error)), error.exit_code)
+            _fail(printable_lines(error.message), error.exit_code)
         except click.UsageError as error:
             error.show(shown := io.StringIO())
             _fail(shown.getvalue().rstrip("\n"), error.exit_code)

@@ -22,7 +22,7 @@ from settle.cli.options import (
     with_rulebook,
 )
 from settle.cli.printing import Printer
-from settle.errors import plural, printable
+from settle.errors import Message, plural, printable
 from settle.inputs.reference_data import ReferenceData, rule_inputs
 from settle.outputs.result import Result
 
@@ -74,7 +74,7 @@ def fx(
     """
     from settle.queries.rates import fx_rate
 
-    notes: list[str] = []
+    notes: list[Message] = []
     rate = fx_rate(data, product, on, quotes, survey, notes.append)
     row = rate.date, rate.rate, rate.method, rate.divergence
     out.show(Result(("date", "rate", "method", "divergence"), [row], notes=notes))

@@ -16,11 +16,20 @@ from settle.cli.options import (
 from settle.cli.printing import Printer
 from settle.cli.typed_days import LOOK_UP_DAY, LookUp, TypedRange
 from settle.cli.wrapping import tell
+from settle.codes import Caution
 from settle.contracts.instrument import Instrument, early_listings
 from settle.contracts.product_rules import ProductRules
 from settle.contracts.range_notes import left_out_on
 from settle.days.venue import NEEDS_DETERMINATION
-from settle.errors import DeterminationError, SettleError, plural, printable, quoted, suggestion
+from settle.errors import (
+    DeterminationError,
+    Message,
+    SettleError,
+    plural,
+    printable,
+    quoted,
+    suggestion,
+)
 from settle.inputs.reference_data import ReferenceData
 from settle.outputs.result import Result, schedule_table
 from settle.queries import coming_expiries
@@ -85,7 +94,11 @@ def products(data: ReferenceData, out: Printer, words: tuple[str, ...]) -> None:
     result = queries.product_table(found, lambda product: _day(data, product))
     if not found:
         hint = suggestion(" ".join(words), data.products.catalogue.codes)
-        result = result._replace(notes=[f"No product matches {quoted(' '.join(words))}.{hint}"])
+        result = result._replace(
+            notes=[
+                Caution.NOTHING_FOUND.says(f"No product matches {quoted(' '.join(words))}.{hint}")
+            ]
+        )
     if out.form == "table":
         names = ("product", "name", "currency", "multiplier", "tick")
         notes = [(note or "").partition(":")[0] for note in result.column("note")]
@@ -224,7 +237,7 @@ def listed(
 
     Example: settle listed ES VX --on 2026-10-29 --weekly
     """
-    contracts, notes = list[Instrument](), list[str]()
+    contracts, notes = list[Instrument](), list[Message]()
     names, on = _codes_and_day(data, codes, on)
     for product in queries.chosen_products(data.products, names):
         day = _day(data, product, on)

@@ -10,8 +10,8 @@ import click
 from settle.cli.printing import Printer
 from settle.cli.typed_days import DAY as DAY
 from settle.cli.typed_days import FIRST_DAY, LAST_DAY
+from settle.codes import Fault
 from settle.days.shipped import ShippedVenues, data_folder
-from settle.errors import SettleError
 from settle.inputs.reference_data import ReferenceData, rule_inputs
 from settle.tables.reading import DATE_ORDERS, DECIMAL_MARKS, QUANTITY_MEASURES, Reading
 
@@ -113,7 +113,7 @@ ledger_argument = click.argument("ledger", type=FILE)
 
 def pairs(values: tuple[str, ...], option: str, shape: str) -> dict[str, str]:
     if not all("=" in value for value in values):
-        raise SettleError(f"Write {option} as {shape}.")
+        raise Fault.BAD_ARGUMENT.error(f"Write {option} as {shape}.")
     return dict(value.partition("=")[::2] for value in values)
 
 

@@ -6,14 +6,14 @@ from typing import NamedTuple, TextIO
 
 from settle.cli import terminal_tables
 from settle.cli.wrapping import tell, width_of, wrapped
-from settle.errors import SettleError, printable, printable_lines
+from settle.errors import Message, SettleError, printable, printable_lines
 from settle.outputs.result import Result, csv_text, json_text
 
 
 class Printer(NamedTuple):
     form: str
     strict: bool = False
-    notes: Sequence[str] = ()
+    notes: Sequence[Message] = ()
 
     def warn(self, messages: Iterable[str]) -> None:
         sys.stdout.flush()

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import click
 
+from settle.codes import Fault
 from settle.contracts.periods import month_of, month_start, read_period
 from settle.days.dates import MONTH_NUMBERS, as_date
 from settle.errors import SettleError, quoted
@@ -76,7 +77,7 @@ def read_span(text: str, today: date | None = None, whole_months: bool = False) 
     try:
         return Span(as_date(text), as_date(text))
     except SettleError:
-        raise SettleError(
+        raise Fault.NOT_A_DATE.error(
             f"{quoted(text)} is not a {'month' if whole_months else 'date'}. "
             f"Write it as {'' if whole_months else 'YYYY-MM-DD, '}YYYY-MM or YYYY."
         ) from None
@@ -104,7 +105,9 @@ class TypedRange(NamedTuple):
         if end is not None:
             last = read_span(end, today, whole).last
             if start is None and last < (today.replace(day=1) if whole else today):
-                raise SettleError(f"--to {end} is before today, {today}. Give --from too.")
+                raise Fault.BAD_ARGUMENT.error(
+                    f"--to {end} is before today, {today}. Give --from too."
+                )
             return Span(first, last)
         if first.toordinal() > limit:  # the look-up says what is covered
             return Span(first, last)
@@ -147,7 +150,7 @@ class _Day(click.ParamType):  # type: ignore[type-arg,unused-ignore]
         try:
             return as_date(value) if self._end is None else read_span(str(value))[self._end]
         except SettleError as error:
-            self.fail(str(error), param, ctx)
+            self.fail(error.message, param, ctx)
 
 
 class _LookUpDay(_Day):

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import product
 
+from settle.codes import Fault
 from settle.contracts.first_names import FIRST_NAMES
 from settle.contracts.language.documents import Entry, SpecFile, holiday_notes, merged, read_entries
 from settle.contracts.language.spec import Spec, build_spec
 from settle.days.calendars import OwnVenue
-from settle.errors import InputError, Problems, SettleError, file_error, listing, quoted, suggestion
+from settle.errors import InputError, Problems, listing, quoted, suggestion
 from settle.schema import BadKeyError
 
 SHIPPED_FOLDER = os.path.join(os.path.dirname(__file__), "specs")
@@ -49,7 +50,7 @@ class Catalogue:
             try:
                 self.spec(code)
             except InputError as error:
-                problems.add(error.problems)
+                problems.add(error.faults)
         problems.raise_any()
         for alias in {alias for _, table in own.values() for alias in table.get("aliases", ())}:
             if alias not in FIRST_NAMES and alias not in own:
@@ -100,7 +101,7 @@ class Catalogue:
             for alias in table.get("aliases", ()):
                 if (owner := self._codes.setdefault(alias, code)) != code:
                     cause = f'product {code}, key "aliases": {alias} already names {owner}.'
-                    raise file_error(file, cause)
+                    raise Fault.BAD_SPEC.in_file(file, cause)
 
     @property
     def codes(self) -> list[str]:
@@ -171,7 +172,9 @@ class Catalogue:
     def code(self, name: str) -> str:
         code = self.find(name) if isinstance(name, str) else None
         if code is None:
-            raise SettleError(f"There is no product {quoted(name)}.{self._hint(str(name))}")
+            raise Fault.UNKNOWN_PRODUCT.error(
+                f"There is no product {quoted(name)}.{self._hint(str(name))}"
+            )
         return code
 
     def _hint(self, text: str) -> str:
@@ -197,7 +200,7 @@ class Catalogue:
                 is_amended=is_amended
             )
         except BadKeyError as error:
-            raise file_error(file, f"product {code}, {error}") from None
+            raise Fault.BAD_SPEC.in_file(file, f"product {code}, {error}") from None
 
 
 def _signs(name: str) -> tuple[str, ...]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
 
+from settle.codes import Caution
 from settle.contracts.dates.closing_time import last_trade_time
 from settle.contracts.dates.expiry import Dates, payment_gaps
 from settle.contracts.dates.explanation import Trail, lay_out
@@ -15,7 +16,7 @@ from settle.contracts.tickers.symbols import write_symbol
 from settle.days.dates import spoken
 from settle.days.grid import Grid, without_advice
 from settle.days.venue import NEEDS_DETERMINATION
-from settle.errors import UnknownTermError
+from settle.errors import Message, UnknownTermError
 
 SCHEDULE_COLUMNS = (
     "product",
@@ -43,12 +44,14 @@ def _last_check(spec: Spec) -> list[str]:
     return [f"The terms were last checked on {spec.about.checked}{against}.{but}"]
 
 
-def early_listings(contracts: Iterable["Instrument"]) -> list[str]:
+def early_listings(contracts: Iterable["Instrument"]) -> list[Message]:
     """A sentence for each product with a contract that was listed before its calendar starts."""
     early = {c.product: c for c in contracts if c.roster.listed_before_calendar(c.period)}
     return [
-        f"{code}'s first trading day of {each.first_trading_day} is only where the "
-        f"{each.trading.name} calendar starts. Trading may have begun earlier."
+        Caution.INFERRED_LISTING.says(
+            f"{code}'s first trading day of {each.first_trading_day} is only where the "
+            f"{each.trading.name} calendar starts. Trading may have begun earlier."
+        )
         for code, each in early.items()
     ]
 
@@ -142,9 +145,11 @@ class Instrument:
         return tuple(self.trail().doubts)
 
     @property
-    def doubt(self) -> str:
+    def doubt(self) -> Message:
         """One sentence on why it is not confirmed."""
-        return self._doubt(self.doubts)
+        is_undetermined = self.status == NEEDS_DETERMINATION
+        kind = Caution.NEEDS_DETERMINATION if is_undetermined else Caution.PROVISIONAL
+        return kind.says(self._doubt(self.doubts))
 
     def _doubt(self, reasons: Iterable[str]) -> str:
         state = "needs a determination" if self.status == NEEDS_DETERMINATION else "is provisional"

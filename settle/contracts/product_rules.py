@@ -8,6 +8,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from settle.codes import Fault
 from settle.contracts.dates import front
 from settle.contracts.dates.expiry import Expiry, Venues, Worked
 from settle.contracts.dates.expiry_days import expiring_on, named_by
@@ -54,7 +55,7 @@ class ProductRules:
     @cached_property
     def roster(self) -> Roster:
         if not self.has_dates:
-            raise SettleError(
+            raise Fault.NOT_SUPPORTED.error(
                 f"{self.code} has order rules only, and no contract dates. "
                 "`settle check orders` applies them."
             )
@@ -96,7 +97,7 @@ class ProductRules:
         if strike is None:
             return Instrument(self.roster, period)
         if self.option is None:
-            raise SettleError(self.why_no_option())
+            raise Fault.NOT_AN_INDEX_OPTION.error(self.why_no_option())
         return Instrument(self.roster, period, right, checked_strike(strike))
 
     def why_no_option(self) -> str:
@@ -113,7 +114,9 @@ class ProductRules:
         if spelling is None:
             if fault := vendor_fault(str(month), self._own_code):
                 raise fault
-            raise SettleError(f"{self.code} has no contract {quoted(month)}.{self._hint(month)}")
+            raise Fault.NO_SUCH_CONTRACT.error(
+                f"{self.code} has no contract {quoted(month)}.{self._hint(month)}"
+            )
         when = None if on is None else as_date(on, roster.expiry.trading.zones)
         return self.instrument(self.period(spelling, when, month), spelling.right, spelling.strike)
 
@@ -127,9 +130,9 @@ class ProductRules:
     def period(self, spelling: Spelling, on: date | None, text: str) -> Period:
         """The expiry that someone means by a spelling."""
         if spelling.is_option and self.option is None:
-            raise SettleError(self.why_no_option())
+            raise Fault.NOT_AN_INDEX_OPTION.error(self.why_no_option())
         if spelling.is_future and self.option:
-            raise SettleError(
+            raise Fault.BAD_TICKER.error(
                 f"{quoted(text)} is written as a future, but {self.code} is an option."
             )
         if (day := day_in(spelling, text)) is None:
@@ -143,7 +146,7 @@ class ProductRules:
         try:
             return named_by(self.roster, day)
         except SettleError as error:
-            raise type(error)(f"{error}{self.others_on(day)}") from None
+            raise type(error)(error.message.reworded(error.message + self.others_on(day))) from None
 
     def others_on(self, day: date) -> str:
         """A sentence, if a relative has an expiry on a day."""
@@ -157,7 +160,7 @@ class ProductRules:
         """People and spreadsheets write a future's month as its first or last day."""
         if is_a_months_end(day) and self.roster.months(month_of(day), month_of(day)):
             one, other = self.instrument(weekly), self.instrument(Period(month_of(day)))
-            raise SettleError(
+            raise Fault.AMBIGUOUS_CONTRACT.error(
                 f"{day} could be the weekly {one} or the monthly {other}. "
                 f"Write {one.symbol} for the first, or {other.contract} for the second."
             )
@@ -166,7 +169,7 @@ class ProductRules:
         roster = self.roster
         first, last = month_named(start), month_named(end)
         if first > last:
-            raise SettleError(
+            raise Fault.BAD_ARGUMENT.error(
                 f"The range starts in {Period(first)}, after its end in {Period(last)}. Swap them."
             )
         roster.expiry.era(first)
@@ -232,9 +235,11 @@ class ProductRules:
 def checked_strike(strike: Decimal) -> Decimal:
     """Without trailing zeros, if a contract's name can hold it."""
     if strike <= 0:
-        raise SettleError(f"A strike of {plain(strike):f} is not above zero. Correct it.")
+        raise Fault.OUT_OF_RANGE.error(
+            f"A strike of {plain(strike):f} is not above zero. Correct it."
+        )
     if strike >= 10**9 or strike != round(strike, 6):
-        raise SettleError(
+        raise Fault.OUT_OF_RANGE.error(
             f"A strike of {plain(strike):f} has too many digits. "
             "The limit is 9 before the point and 6 after it."
         )
@@ -263,7 +268,9 @@ def month_named(value: Day) -> int:
     try:
         return period.month if period else month_of(as_date(value))
     except SettleError:
-        raise SettleError(f"{quoted(value)} is not a month. Write it as YYYY-MM.") from None
+        raise Fault.NOT_A_DATE.error(
+            f"{quoted(value)} is not a month. Write it as YYYY-MM."
+        ) from None
 
 
 def known_product(

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from settle.codes import Fault
 from settle.contracts.catalogue import Catalogue
 from settle.contracts.dates.expiry import Worked
 from settle.contracts.instrument import Instrument
@@ -13,13 +14,13 @@ from settle.contracts.tickers.symbols import future_under, guess_symbol, read_sy
 from settle.contracts.tickers.vendors import vendor_fault
 from settle.days.calendars import Calendars
 from settle.days.dates import Day
-from settle.errors import SettleError, file_error, listing, quoted, suggestion
+from settle.errors import Message, SettleError, listing, quoted, suggestion
 
 
 def _check_order(contract: Instrument) -> None:
     days = contract.first_trading_day, contract.last_trading_day, contract.final_settlement_day
     if list(days) != sorted(days):
-        raise SettleError(
+        raise Fault.BAD_SPEC.error(
             f"{contract} would list on {days[0]}, last trade on {days[1]} and settle on {days[2]}. "
             "Put those in order."
         )
@@ -54,7 +55,7 @@ class Products:
         self._made: dict[str, ProductRules] = {}
         self._worked: Worked = {}
         self._named: dict[tuple[str, str], Instrument] = {}
-        self.cautions: list[str] = []
+        self.cautions: list[Message] = []
         """A warning for each unchecked calendar that a user's product is on."""
         for code in catalogue.user_codes:
             self._check(self.product(code))
@@ -78,7 +79,9 @@ class Products:
                     if self.catalogue.user_wrote(spec.code, key) or _exists(product, period):
                         _check_order(product.instrument(period))
         except SettleError as error:
-            raise file_error(spec.file, f'product {spec.code}, key "{key}": {error}') from None
+            raise Fault.BAD_SPEC.in_file(
+                spec.file, f'product {spec.code}, key "{key}": {error.message}'
+            ) from None
 
     def product(self, name: str) -> ProductRules:
         try:
@@ -113,7 +116,7 @@ class Products:
         if (code, name) not in self._named:
             product, spelling = self.product(code), read_name(name)
             if spelling is None:
-                raise SettleError(f"{code} has no contract {quoted(name)}.")
+                raise Fault.NO_SUCH_CONTRACT.error(f"{code} has no contract {quoted(name)}.")
             period = resolve(product.roster, spelling, None, name)
             self._named[code, name] = product.instrument(period, spelling.right, spelling.strike)
         return self._named[code, name]
@@ -137,20 +140,28 @@ class Products:
         if fault := vendor_fault(text, self.catalogue.find):
             raise fault
         if code := future_under(text, self.catalogue.find):
-            raise SettleError(f"{quoted(text)}: {self.product(code).why_no_option()}")
+            raise Fault.NOT_AN_INDEX_OPTION.error(
+                f"{quoted(text)}: {self.product(code).why_no_option()}"
+            )
         if code := self.catalogue.find(text):
-            raise SettleError(f"{code} is a product. Add a month, as in {code} 2027-03.")
+            raise Fault.BAD_TICKER.error(f"{code} is a product. Add a month, as in {code} 2027-03.")
         if read_month(text):
             on_cfe = (
                 [p.code for p in self.all() if p.about.exchange == "CFE"] if "(" in text else []
             )
             could_be = f": it could be {listing(on_cfe, 'or')}" if on_cfe else ""
-            raise SettleError(f"{quoted(text)} names no product{could_be}. Give the product too.")
+            raise Fault.BAD_TICKER.error(
+                f"{quoted(text)} names no product{could_be}. Give the product too."
+            )
         if guess := guess_symbol(text):
             if guess.spelling.is_option:
-                raise SettleError(f"{quoted(text)}: {unknown_option(guess.code)}")
+                raise Fault.NOT_AN_INDEX_OPTION.error(
+                    f"{quoted(text)}: {unknown_option(guess.code)}"
+                )
             hint = suggestion(guess.code, self.catalogue.codes)
-            raise SettleError(f"{quoted(text)}: there is no product {quoted(guess.code)}.{hint}")
-        raise SettleError(
+            raise Fault.UNKNOWN_PRODUCT.error(
+                f"{quoted(text)}: there is no product {quoted(guess.code)}.{hint}"
+            )
+        raise Fault.BAD_TICKER.error(
             f"{quoted(text)} is not a ticker. Write one like ESH27, VX47/X6 or NIFTY26JANFUT."
         )

@@ -7,11 +7,12 @@ from functools import reduce
 from operator import and_
 from typing import Any, NamedTuple
 
+from settle.codes import Fault
 from settle.days import closure_lists
 from settle.days.grid import Grid, Member
 from settle.days.shipped import ShippedVenue, ShippedVenues, data_folder, read_settings, read_table
 from settle.days.venue import PUBLISHED, AwaitedList, ExceptionalDay, Venue
-from settle.errors import SettleError, listing, quoted, suggestion
+from settle.errors import listing, quoted, suggestion
 
 
 class Closure(NamedTuple):
@@ -82,7 +83,7 @@ class Calendars:
         if wanted in others:
             return self._names.get(others[wanted], others[wanted])
         hint = suggestion(wanted, self._names) or suggestion(wanted, others)
-        raise SettleError(
+        raise Fault.UNKNOWN_CALENDAR.error(
             f"There is no calendar {quoted(text)}.{hint} The calendars are "
             f"{listing(dict.fromkeys([*self.own_venues, *self._shipped]))}, "
             "and any exchange_calendars venue by its MIC."
@@ -99,7 +100,9 @@ class Calendars:
         The `planned` days lack the closures that came at short notice.
         """
         if not isinstance(text, str):
-            raise SettleError(f'{quoted(text)} is not a calendar name. Give one like "NYSE".')
+            raise Fault.BAD_ARGUMENT.error(
+                f'{quoted(text)} is not a calendar name. Give one like "NYSE".'
+            )
         names = list(dict.fromkeys(self.name(part) for part in text.split("&")))
         key = "&".join(names), planned
         if key not in self._grids:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from settle.codes import Fault
 from settle.days.columns import (
     MISSING,
     Array,
@@ -17,7 +18,7 @@ from settle.days.columns import (
 )
 from settle.days.dates import EPOCH, as_date, is_column
 from settle.days.grid import Grid
-from settle.errors import CoverageError, SettleError
+from settle.errors import CoverageError
 
 _BLOCK = 1 << 16
 """Rows looked up at a time, so that the working arrays stay in the processor's cache."""
@@ -37,7 +38,7 @@ def shift(grid: Grid, days: Any, n: Any) -> Any:
         return _move(grid, days, positions, f"A shift of {n} from ")
     steps = np.asarray(n)
     if steps.dtype.kind not in "iu" and steps.size:
-        error = SettleError("The shifts must be whole numbers, with none missing.")
+        error = Fault.BAD_ARGUMENT.error("The shifts must be whole numbers, with none missing.")
         raise in_row(error, _first_unwhole(n), n)
     column = _column(grid, days, like=n)
     start, steps = _broadcast(column.days, steps)
@@ -71,7 +72,9 @@ def count(grid: Grid, start: Any, end: Any) -> Any:
     answers -= look_up(grid, counts[:-1], starts, 0, first.source)[0]
     column = first if is_column(start) else last
     if (backward := (starts > ends) & ~missing).any():
-        raise column.where(SettleError("A range starts after its end. Swap them."), backward)
+        raise column.where(
+            Fault.BAD_ARGUMENT.error("A range starts after its end. Swap them."), backward
+        )
     answers[missing] = 0
     return column.wrap(answers, missing if missing.any() else None)
 
@@ -156,5 +159,7 @@ def _broadcast(left: Array, right: Array) -> tuple[Array, Array]:
     try:
         shape = np.broadcast_shapes(left.shape, right.shape)
     except ValueError:
-        raise SettleError(f"The columns differ in length: {left.size} and {right.size}.") from None
+        raise Fault.BAD_ARGUMENT.error(
+            f"The columns differ in length: {left.size} and {right.size}."
+        ) from None
     return np.broadcast_to(left, shape), np.broadcast_to(right, shape)

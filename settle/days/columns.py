@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from settle.codes import Fault
 from settle.days.dates import COARSE_UNITS, EPOCH, as_date
 from settle.errors import InputError, SettleError, quoted
 
@@ -51,16 +52,17 @@ def in_row(error: SettleError, place: int, column: Any, ticker: str = "") -> Set
     if library(column) == "pandas" and hasattr(column, "loc") and place < len(column):
         label = str(column.index[place])
         row += "" if label == str(place) else f" (index {quoted(label)})"
-    if ticker and quoted(ticker) not in str(error):
+    if ticker and quoted(ticker) not in error.message:
         row += f", {quoted(ticker)}"
-    return (SettleError if isinstance(error, InputError) else type(error))(f"{row}: {error}")
+    kind = SettleError if isinstance(error, InputError) else type(error)
+    return kind(error.message.reworded(f"{row}: {error.message}"))
 
 
 def check_aligned(one: Any, other: Any) -> None:
     """Two pandas Series must have the same index."""
     are_indexed = all(library(each) == "pandas" and hasattr(each, "loc") for each in (one, other))
     if are_indexed and not one.index.equals(other.index):
-        raise SettleError("The two Series have different indexes. Align them first.")
+        raise Fault.BAD_ARGUMENT.error("The two Series have different indexes. Align them first.")
 
 
 class _RowError(Exception):
@@ -124,7 +126,9 @@ def _agreed(per_zone: list[Array], zones: tuple[str, ...]) -> Array:
     for other in per_zone[1:]:
         if (differs := other != per_zone[0]).any():
             cause = f"The instant falls on different dates in {' and '.join(zones)}."
-            raise _RowError(SettleError(f"{cause} Give dates instead."), int(differs.argmax()))
+            raise _RowError(
+                Fault.BAD_ARGUMENT.error(f"{cause} Give dates instead."), int(differs.argmax())
+            )
     return per_zone[0]
 
 
@@ -135,7 +139,9 @@ def _to_list(answers: Array, missing: Array | None) -> Any:
 def _from_numpy(value: Any, zones: tuple[str, ...]) -> Column:
     array = np.asarray(value)
     if array.dtype.name[-3:] in COARSE_UNITS:
-        raise SettleError(f"A {array.dtype} column names no days. Convert it to datetime64[D].")
+        raise Fault.BAD_ARGUMENT.error(
+            f"A {array.dtype} column names no days. Convert it to datetime64[D]."
+        )
     if array.dtype.kind == "M":
         days = _whole_days(array)
     else:
@@ -155,7 +161,7 @@ def _from_pandas(value: Any, zones: tuple[str, ...]) -> Column:
     import pandas as pd
 
     if not isinstance(value, pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
-        raise SettleError(f"Give one column of dates, not {type(value).__name__}.")
+        raise Fault.BAD_ARGUMENT.error(f"Give one column of dates, not {type(value).__name__}.")
     unit = "s"
     if isinstance(value.dtype, np.dtype | pd.DatetimeTZDtype) and value.dtype.kind == "M":
         index = pd.DatetimeIndex(value)
@@ -184,7 +190,7 @@ def _from_polars(value: Any, zones: tuple[str, ...]) -> Column:
     import polars as pl
 
     if not isinstance(value, pl.Series):
-        raise SettleError(f"Give one Series of dates, not {type(value).__name__}.")
+        raise Fault.BAD_ARGUMENT.error(f"Give one Series of dates, not {type(value).__name__}.")
 
     def numbers(dates: pl.Series) -> Array:
         return dates.cast(pl.Date).cast(pl.Int64).fill_null(MISSING).to_numpy()

@@ -3,7 +3,8 @@
 from datetime import date, datetime, tzinfo
 from typing import Any
 
-from settle.errors import SettleError, quoted
+from settle.codes import Fault
+from settle.errors import quoted
 
 Day = date | str
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -28,7 +29,7 @@ def time_zone(name: str) -> tzinfo:
     try:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        raise SettleError(
+        raise Fault.UNKNOWN_ZONE.error(
             f'{quoted(name)} is not a time zone. Write an IANA name such as "America/Chicago".'
         ) from None
 
@@ -45,7 +46,7 @@ def as_date(value: Any, zones: tuple[str, ...] = ()) -> date:
     if isinstance(value, str):
         value = _from_text(value)
     if value is None or (isinstance(value, datetime) and value != value):
-        raise SettleError("The date is missing.")
+        raise Fault.NOT_A_DATE.error("The date is missing.")
     if isinstance(value, datetime):
         return _date_in(value, zones) if zones and value.utcoffset() is not None else value.date()
     if isinstance(value, date):
@@ -55,7 +56,7 @@ def as_date(value: Any, zones: tuple[str, ...] = ()) -> date:
     if hasattr(value, "serialNumber"):  # QuantLib.Date, whose null date is number 0
         serial = value.serialNumber()
         return date.fromordinal(serial + _QUANTLIB_EPOCH) if serial else as_date(None)
-    raise SettleError(
+    raise Fault.NOT_A_DATE.error(
         f"{quoted(repr(value))} is not a date. Give a date, a datetime or YYYY-MM-DD text."
     )
 
@@ -64,16 +65,20 @@ def _from_text(text: str) -> datetime:
     try:
         return datetime.fromisoformat(text.strip())
     except ValueError:
-        raise SettleError(f"{quoted(text)} is not a date. Write it as YYYY-MM-DD.") from None
+        raise Fault.NOT_A_DATE.error(
+            f"{quoted(text)} is not a date. Write it as YYYY-MM-DD."
+        ) from None
 
 
 def _date_in(instant: datetime, zones: tuple[str, ...]) -> date:
     try:
         days = {instant.astimezone(time_zone(zone)).date() for zone in zones}
     except (OverflowError, ValueError):
-        raise SettleError(f"{instant.isoformat()} is outside the years 1 to 9999.") from None
+        raise Fault.NOT_A_DATE.error(
+            f"{instant.isoformat()} is outside the years 1 to 9999."
+        ) from None
     if len(days) > 1:
-        raise SettleError(
+        raise Fault.BAD_ARGUMENT.error(
             f"{instant.isoformat()} falls on different dates in {' and '.join(zones)}. "
             "Give the date that you mean."
         )

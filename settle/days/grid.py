@@ -1,11 +1,12 @@
 """The lookup table behind a calendar, and the queries that other layers make of it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import cached_property
 from itertools import accumulate, compress
 from typing import NamedTuple
 
+from settle.codes import Caution, Fault
 from settle.days.dates import WEEKDAYS, Day, as_date
 from settle.days.venue import (
     CONFIRMED,
@@ -19,7 +20,7 @@ from settle.days.venue import (
     Session,
     Venue,
 )
-from settle.errors import CoverageError, SettleError, listing
+from settle.errors import CoverageError, Message, listing
 
 
 class Member(NamedTuple):
@@ -60,7 +61,7 @@ class Grid:
         self.last = min(venue.last_day for venue in venues).toordinal()
         self.published = min(venue.published_through for venue in venues).toordinal()
         if self.first > self.last:
-            raise SettleError(f"The calendars of {self.name} cover no day in common.")
+            raise Fault.NOT_COVERED.error(f"The calendars of {self.name} cover no day in common.")
         joint = -1
         known = [part.flags[self.first - part.first : self.last - part.first + 1] for part in parts]
         for flags in known or [bytes(member.flags(self.first, self.last)) for member in members]:
@@ -121,7 +122,9 @@ class Grid:
         self.index(first.toordinal())
         self.index(last.toordinal())
         if first > last:
-            raise SettleError(f"The range starts on {first}, after its end on {last}. Swap them.")
+            raise Fault.BAD_ARGUMENT.error(
+                f"The range starts on {first}, after its end on {last}. Swap them."
+            )
         return first, last
 
     def count(self, first: date, last: date) -> int:
@@ -215,33 +218,39 @@ class Grid:
         """Why an answer that rests on `day` is provisional, and which lists would confirm it."""
         return unpublished((self, day))
 
-    def incomplete(self, first: int, last: int) -> list[str]:
+    def incomplete(self, first: int, last: int) -> list[Message]:
         """A sentence for each member whose list of a past year in a range is not known whole."""
         start = date.fromordinal(first).year
         return [
-            f"{venue.name}'s list of holidays for {years} may be incomplete: "
-            f"it is known whole only from {venue.complete_from.year}."
+            Caution.INCOMPLETE_CALENDAR.says(
+                f"{venue.name}'s list of holidays for {years} may be incomplete: "
+                f"it is known whole only from {venue.complete_from.year}."
+            )
             for venue, _ in self.members
             if first < venue.complete_from.toordinal()
             for end in [min(date.fromordinal(last).year, venue.complete_from.year - 1)]
             for years in [f"{start} to {end}" if start < end else start]
         ]
 
-    def disputes(self, start: date, end: date) -> list[str]:
+    def disputes(self, start: date, end: date) -> list[Message]:
         """A warning for each venue whose sources disagree about days in a range."""
         return [
-            f"{venue.disputants} disagree on whether {venue.name} traded on {listing(days)}."
+            Caution.DISPUTED_DAY.says(
+                f"{venue.disputants} disagree on whether {venue.name} traded on {listing(days)}."
+            )
             for venue, _ in self.members
             if (days := [day for day in venue.disputed if start <= day <= end])
         ]
 
-    def cautions(self) -> list[str]:
+    def cautions(self) -> list[Message]:
         """A warning for each member whose days are exchange_calendars' own."""
         return [
-            "The calendar CME is exchange_calendars' own, and fits no one product. It is not "
-            "checked by us. Ask for a product's hours instead, as in `settle sessions ES`."
-            if venue.name == "CMES"
-            else f"{venue.name}'s days are exchange_calendars' own, and not checked by us."
+            Caution.UNCHECKED_CALENDAR.says(
+                "The calendar CME is exchange_calendars' own, and fits no one product. It is not "
+                "checked by us. Ask for a product's hours instead, as in `settle sessions ES`."
+                if venue.name == "CMES"
+                else f"{venue.name}'s days are exchange_calendars' own, and not checked by us."
+            )
             for venue, _ in self.members
             if venue.is_borrowed
         ]
@@ -282,3 +291,7 @@ def unpublished(*days: tuple[Grid, int]) -> list[str]:
 def without_advice(reason: str) -> str:
     """One of `unpublished`'s reasons, for a reader who does not run settle."""
     return reason.partition(_ADVICE)[0]
+
+
+def provisional_days(reasons: Iterable[str]) -> list[Message]:
+    return [Caution.PROVISIONAL.says(f"Some days are provisional: {why}.") for why in reasons]

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from settle.codes import Fault
 from settle.days.columns import MISSING, Array, in_row, library
 from settle.days.instants import as_instant, seconds_of
 from settle.errors import SettleError
@@ -30,14 +31,16 @@ def read_instants(value: Any) -> Instants:
     if isinstance(value, list | tuple):
         return Instants(_from_objects(value), 1, "M8[D]", lambda *found: _masked(*found).tolist())
     if np.ndim(value) != 1:
-        raise SettleError("Give one column of instants.")
+        raise Fault.BAD_ARGUMENT.error("Give one column of instants.")
     if value.dtype.kind == "M":
         raise _naive("numpy's datetime64 cannot hold one: use pd.to_datetime(column, utc=True)")
     return Instants(_from_objects(value.tolist()), 1, "M8[D]", _masked)
 
 
 def _naive(remedy: str) -> SettleError:
-    return SettleError(f"The column has no time zone. {remedy}, or whichever zone it is in.")
+    return Fault.BAD_ARGUMENT.error(
+        f"The column has no time zone. {remedy}, or whichever zone it is in."
+    )
 
 
 def _masked(answers: Array, missing: Array | None) -> Any:
@@ -60,7 +63,7 @@ def _from_pandas(value: Any) -> Instants:
     import pandas as pd
 
     if not isinstance(value, pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
-        raise SettleError(f"Give one column of instants, not {type(value).__name__}.")
+        raise Fault.BAD_ARGUMENT.error(f"Give one column of instants, not {type(value).__name__}.")
 
     def wrap(answers: Array, missing: Array | None) -> Any:
         data: Any = answers
@@ -91,7 +94,7 @@ def _from_polars(value: Any) -> Instants:
     import polars as pl
 
     if not isinstance(value, pl.Series):
-        raise SettleError(f"Give one Series of instants, not {type(value).__name__}.")
+        raise Fault.BAD_ARGUMENT.error(f"Give one Series of instants, not {type(value).__name__}.")
 
     def wrap(answers: Array, missing: Array | None) -> Any:
         series = pl.Series(value.name, answers)

@@ -2,7 +2,8 @@
 
 from datetime import UTC, datetime, timedelta
 
-from settle.errors import SettleError, quoted
+from settle.codes import Fault
+from settle.errors import quoted
 
 START = datetime(1970, 1, 1, tzinfo=UTC)
 _SECOND = timedelta(seconds=1)
@@ -17,11 +18,11 @@ def as_instant(value: object) -> datetime:
         except ValueError:
             value = given
     if value is None or (isinstance(value, datetime) and value != value):
-        raise SettleError("The instant is missing.")
+        raise Fault.BAD_ARGUMENT.error("The instant is missing.")
     if isinstance(value, datetime) and value.utcoffset() is not None:
         return value
     is_naive = isinstance(value, datetime) or type(value).__name__ == "datetime64"
-    raise SettleError(
+    raise Fault.BAD_ARGUMENT.error(
         f"{quoted(given)} {'has no time zone' if is_naive else 'is not an instant'}. "
         "Give an aware datetime, or text like 2026-03-02T17:30-06:00."
     )

@@ -1,12 +1,13 @@
 """Read a user's closures, and the yearly lists among them."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import date
 from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
+from settle.codes import Caution, Fault
 from settle.days.calendars import Calendars, Closure
 from settle.days.venue import (
     EARLY_CLOSE,
@@ -17,13 +18,13 @@ from settle.days.venue import (
     ExceptionalDay,
     Venue,
 )
-from settle.errors import SettleError
+from settle.errors import Message, SettleError, Warn
 from settle.tables.cells.date_cells import read_clock
 from settle.tables.headers import Layout
 from settle.tables.reading import Reading
 from settle.tables.size_limits import TABLE_ROWS
 from settle.tables.sources import Source
-from settle.tables.table import CellError, Row, Table
+from settle.tables.table import Row, Table
 
 LAYOUT = Layout(
     {
@@ -67,12 +68,12 @@ class _Outline(NamedTuple):
 
 
 def read_closure_files(
-    sources: Iterable[Source], calendars: Calendars, reading: Reading, warn: Callable[[str], None]
+    sources: Iterable[Source], calendars: Calendars, reading: Reading, warn: Warn
 ) -> list[Closure]:
     """The files are checked together, so each year's list may have a file of its own."""
 
     @cache
-    def warn_once(message: str) -> None:  # each file is gone through twice
+    def warn_once(message: Message) -> None:  # each file is gone through twice
         warn(message)
 
     tables = [Table(source, LAYOUT, reading, warn_once) for source in sources]
@@ -80,7 +81,7 @@ def read_closure_files(
     return [closure for table in tables for closure in _read(table, outline, warn_once)]
 
 
-def _read(table: Table, outline: _Outline, warn: Callable[[str], None]) -> list[Closure]:
+def _read(table: Table, outline: _Outline, warn: Warn) -> list[Closure]:
     calendars = outline.before
     earlier: dict[tuple[object, ...], tuple[int, ExceptionalDay]] = {}
 
@@ -102,7 +103,7 @@ def _read(table: Table, outline: _Outline, warn: Callable[[str], None]) -> list[
         key = (*calendars.subject(Closure(name, closure)), closure.announced)
         line, other = earlier.setdefault(key, (row.line, closure))
         if other.kind != closure.kind:
-            raise CellError(
+            raise Fault.BAD_CLOSURE.in_cell(
                 "kind",
                 f"line {line} has {day} as {other.kind}. Keep one, or give the later word its "
                 "announced date.",
@@ -136,23 +137,26 @@ def _outline(tables: Iterable[Table], calendars: Calendars) -> _Outline:
     return _Outline(calendars, calendars.with_closures(lists) if lists else calendars, closures)
 
 
-def _check_list(
-    row: Row, name: str, through: date, outline: _Outline, warn: Callable[[str], None]
-) -> None:
+def _check_list(row: Row, name: str, through: date, outline: _Outline, warn: Warn) -> None:
     if through.year > _LAST_LISTED_YEAR:
-        raise CellError("date", f"no list reaches {through}. Give the last day that it covers.")
+        raise Fault.BAD_CLOSURE.in_cell(
+            "date", f"no list reaches {through}. Give the last day that it covers."
+        )
     if not (empty := outline.years_without_holidays(name, through)):
         return
     published = outline.before.grid(name).members[0].venue.published_through
     if through.year > published.year + 1:
-        raise CellError(
+        raise Fault.BAD_CLOSURE.in_cell(
             "date",
             f"the file would be {name}'s whole list after {published}, but it has no holiday in "
             f"{empty[0]}. Add that year's holidays, or give the last day that the list covers.",
         )
     warn(
-        f"{row.place}: {name}'s list has no holiday in {empty[0]}, so every weekday of it through "
-        f"{through} counts as open. Add the holidays, or drop the row."
+        Caution.EMPTY_LIST.at(
+            row.place,
+            f"{name}'s list has no holiday in {empty[0]}, so every weekday of it through "
+            f"{through} counts as open. Add the holidays, or drop the row.",
+        )
     )
 
 
@@ -161,10 +165,16 @@ def _check_hours(row: Row, closure: ExceptionalDay, venue: Venue) -> None:
     if closure.kind == EARLY_CLOSE:
         row.need("close", closure.close)
         if venue.is_weekend(day) and day.weekday() in venue.weekend:
-            raise CellError("kind", f"{day} is a weekend day. Write special_session.")
+            raise Fault.BAD_CLOSURE.in_cell(
+                "kind", f"{day} is a weekend day. Write special_session."
+            )
     if closure.kind in (EARLY_CLOSE, SPECIAL_SESSION):
         hours = venue.trading_hours(day, closure)
         if hours and hours.open.date() != day:
-            raise CellError("close", f"the close must be after the open, {hours.open:%H:%M}.")
+            raise Fault.BAD_CLOSURE.in_cell(
+                "close", f"the close must be after the open, {hours.open:%H:%M}."
+            )
     elif closure.open or closure.close:
-        raise CellError("kind", f"{closure.kind} has no hours. Write early_close, or drop them.")
+        raise Fault.BAD_CLOSURE.in_cell(
+            "kind", f"{closure.kind} has no hours. Write early_close, or drop them."
+        )

@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from math import ceil
 
+from settle.codes import Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.periods import read_month, read_name
 from settle.contracts.product_rules import ProductRules
@@ -20,7 +21,7 @@ from settle.market_rules.tickets import Ticket
 from settle.market_rules.trades import BLOCK, EFP, EFS, ERROR, Trade
 from settle.tables.cells.word_cells import SIDES
 from settle.tables.headers import Layout
-from settle.tables.table import CellError, Row, Table
+from settle.tables.table import Row, Table
 
 TIME_HEADERS = "timestamp datetime transacttime"
 _SHARED = {
@@ -81,7 +82,9 @@ def _ticket(row: Row, names: Naming, products: Products, kind: str) -> Ticket:
     role = next((r for r in ("contract", "expiry", "symbol") if row.cells.get(r)), "contract")
     texts = _legs(row.text(role) or "")
     if len({read_name(text) for text in texts}) < len(texts):
-        raise CellError(role, "a spread needs two different months. Correct one.")
+        raise Fault.CONTRADICTORY_ROW.in_cell(
+            role, "a spread needs two different months. Correct one."
+        )
     codes = (products.catalogue.find(row.cells.get(r, "")) for r in ("product", "symbol"))
     product: ProductRules | None = next((products.product(code) for code in codes if code), None)
     legs: list[Instrument] = []
@@ -93,14 +96,16 @@ def _ticket(row: Row, names: Naming, products: Products, kind: str) -> Ticket:
                 day = as_date(time, (product.zone,))
                 legs.append(names.contract({**row.cells, role: text}, day))
             except NoSuchContractError as error:
-                unlisted = str(error).partition(". ")[0]
+                unlisted = error.message.partition(". ")[0]
     elif len(texts) == 1 and "/" in texts[0] and not read_month(texts[0]):
-        raise CellError(role, "write a spread as two months, like 2010-12/2011-03.")
+        raise Fault.NO_SUCH_CONTRACT.in_cell(
+            role, "write a spread as two months, like 2010-12/2011-03."
+        )
     quantity, halts = row.need("quantity", row.quantity("quantity")), row.quantity("halts") or 0
     if quantity < 1:
-        raise CellError("quantity", f"{quantity} is not above zero. Correct it.")
+        raise Fault.OUT_OF_RANGE.in_cell("quantity", f"{quantity} is not above zero. Correct it.")
     if halts < 0:
-        raise CellError("halts", f"{halts} is below zero. Correct it.")
+        raise Fault.OUT_OF_RANGE.in_cell("halts", f"{halts} is below zero. Correct it.")
     identifier, tick = row.need("id", row.text("id")), _price(row, "tick")
     spread = len(texts) > 1
     return Ticket(
@@ -119,7 +124,9 @@ def read_orders(table: Table, products: Products) -> list[Order]:
             if kind != without:
                 row.need(role, prices[role])
             elif prices[role] is not None:
-                raise CellError(role, f"a {kind} order has none. Empty it, or write stop_limit.")
+                raise Fault.CONTRADICTORY_ROW.in_cell(
+                    role, f"a {kind} order has none. Empty it, or write stop_limit."
+                )
         return Order(ticket, side, **prices)
 
     return table.read(parse)
@@ -132,7 +139,9 @@ def read_trades(table: Table, products: Products) -> list[Trade]:
         ticket = _ticket(row, names, products, row.choice("type", (BLOCK, EFP, EFS, ERROR)))
         price, low, high, fair = (_price(row, role) for role in _TRADE_PRICES)
         if low is not None and high is not None and low > high:
-            raise CellError("day_low", f"{low} is above the day's high, {high}. Correct them.")
+            raise Fault.CONTRADICTORY_ROW.in_cell(
+                "day_low", f"{low} is above the day's high, {high}. Correct them."
+            )
         reported: datetime | None
         if re.fullmatch("[0-9]{1,4}([.,][0-9]+)?", row.cells.get("reported", "")):
             minutes = Fraction(row.need("reported", row.number("reported")))
@@ -140,7 +149,9 @@ def read_trades(table: Table, products: Products) -> list[Trade]:
         else:
             reported = row.instant("reported")
         if reported and reported < ticket.time:
-            raise CellError("reported", "it is earlier than the trade. Correct it.")
+            raise Fault.CONTRADICTORY_ROW.in_cell(
+                "reported", "it is earlier than the trade. Correct it."
+            )
         ends = row.instant("trading_ends")
         return Trade(ticket, row.need("price", price), low, high, fair, reported, ends)
 

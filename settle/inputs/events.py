@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from settle.codes import Fault
 from settle.contracts.product_rules import ProductRules
 from settle.contracts.products import Products
 from settle.days.dates import as_date
@@ -11,7 +12,7 @@ from settle.inputs.names.naming import Naming, Subject
 from settle.market_rules import halts
 from settle.market_rules.halts import Event
 from settle.tables.headers import Layout
-from settle.tables.table import CellError, Row, Table
+from settle.tables.table import Row, Table
 
 EVENTS = Layout(
     {
@@ -61,7 +62,9 @@ def read_events(table: Table, product: ProductRules, products: Products) -> list
         nonlocal in_percent
         value = row.read("value", lambda text: table.number(text.removesuffix("%")))
         if value is not None and not 0 <= value <= 100:
-            raise CellError("value", f"{value} is not a percentage. Give 0 to 100.")
+            raise Fault.OUT_OF_RANGE.in_cell(
+                "value", f"{value} is not a percentage. Give 0 to 100."
+            )
         in_percent |= "%" in row.cells.get("value", "") or (value or 0) > 1
         return value
 
@@ -82,7 +85,7 @@ def read_events(table: Table, product: ProductRules, products: Products) -> list
         value = row.number("value") if kind == halts.RUPEE else row.quantity("value")
         for role, figure in (("price", price), ("value", value)):
             if figure is not None and figure <= 0:
-                raise CellError(role, f"{figure} is not above zero. Correct it.")
+                raise Fault.OUT_OF_RANGE.in_cell(role, f"{figure} is not above zero. Correct it.")
         if kind == halts.RUPEE:
             return event._replace(value=Decimal(row.need("value", value or price)))
         if any(row.cells[role] for role in names.roles if role != "product"):

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from settle.errors import SettleError
+from settle.codes import Fault
 from settle.tables.file_types import NamedFiles
 from settle.tables.sources import Source
 
@@ -20,7 +20,9 @@ def open_inputs(given: Mapping[str, NamedFiles | None]) -> list[Input]:
     """Each role has a file or frame, `SUBJECT=FILE`, `{subject: file}`, or a list of these."""
     named = [(role, *each) for role, value in given.items() for each in _spread(role, value)]
     if sum(isinstance(value, str) and value == "-" for _, _, value in named) > 1:
-        raise SettleError("Only one input can come from standard input. Give the others as files.")
+        raise Fault.BAD_ARGUMENT.error(
+            "Only one input can come from standard input. Give the others as files."
+        )
     return [Input(role, Source(value, role), subject) for role, subject, value in named]
 
 

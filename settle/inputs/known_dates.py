@@ -5,14 +5,15 @@ from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
+from settle.codes import Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.product_rules import ProductRules
 from settle.contracts.products import Products
-from settle.errors import InputError, SettleError, file_error, listing
+from settle.errors import CellError, InputError, SettleError, listing
 from settle.inputs.names.naming import CONTRACT_ROLES, Naming, NoSuchContractError, NotOursError
 from settle.tables.cells.number_cells import NO_VALUE
 from settle.tables.headers import Layout
-from settle.tables.table import CellError, Row, Table
+from settle.tables.table import Row, Table
 
 _TIME = "last_trade_time"
 _FIELDS = {
@@ -49,7 +50,7 @@ def read_known_dates(table: Table, products: Products) -> list[Known]:
             f"there is no column of dates. Add {listing(_FIELDS, 'or')}, "
             "or name one's header with the like of --column last_trading_day=HEADER."
         )
-        raise file_error(table.name, cause, table.header.line)
+        raise Fault.MISSING_COLUMN.in_file(table.name, cause, table.header.line)
     names = Naming(table, products, whole_expiries=True)
 
     def parse(row: Row) -> Known | None:
@@ -72,7 +73,9 @@ def read_known_dates(table: Table, products: Products) -> list[Known]:
 
     if known := table.read(parse):
         return known
-    raise file_error(table.name, f"holds no date to compare. Fill in {listing(fields, 'or')}.")
+    raise Fault.EMPTY_FILE.in_file(
+        table.name, f"holds no date to compare. Fill in {listing(fields, 'or')}."
+    )
 
 
 def _named(names: Naming, cells: Mapping[str, str], dates: Mapping[str, date]) -> Instrument | str:
@@ -81,7 +84,7 @@ def _named(names: Naming, cells: Mapping[str, str], dates: Mapping[str, date]) -
     try:
         return names.contract(cells, date(near.year, near.month, near.day))
     except (NoSuchContractError, NotOursError) as error:
-        return str(error)
+        return error.message
 
 
 def _by_symbol(
@@ -100,7 +103,7 @@ def _of_kind(product: ProductRules, kind: str, dates: Mapping[str, date]) -> Ins
     field = next((field for field in _EXPIRY_FIELDS if field in dates), None)
     if field is None:
         cause = f"a {kind} is found by its {listing(_EXPIRY_FIELDS, 'or')}. Give one."
-        raise CellError("contract", cause)
+        raise Fault.MISSING_VALUE.in_cell("contract", cause)
     day, is_monthly = dates[field], kind == "monthly"
     for step in (0, -7, 7):  # a holiday may have moved it out of its own month
         month = date.fromordinal(min(max(day.toordinal() + step, 1), date.max.toordinal()))
@@ -110,7 +113,7 @@ def _of_kind(product: ProductRules, kind: str, dates: Mapping[str, date]) -> Ins
             raise
         except SettleError as error:
             if step == 0:
-                return str(error)
+                return error.message
             continue
         for each in contracts:
             if each.period.is_monthly == is_monthly and getattr(each, field) == day:

@@ -10,7 +10,7 @@ from functools import cached_property, partial
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from settle.errors import InputError
+from settle.errors import InputError, Message
 from settle.tables.reading import Measure, Reading, checked
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class ReferenceData:
         self.reading = checked(reading)
         self.layouts: list[Source] = []
         """The user's own layouts of brokers' statements."""
-        self.notes: list[str] = []
+        self.notes: list[Message] = []
         self.fault: InputError | None = None
         try:
             if self.inputs:

@@ -2,8 +2,8 @@
 
 import os
 
+from settle.codes import Fault
 from settle.contracts.language.documents import SpecFile
-from settle.errors import file_error
 from settle.tables.file_types import FilePath
 from settle.tables.formats.decoding import TextFaultError, line_blocks
 from settle.tables.size_limits import SPEC_BYTES
@@ -18,9 +18,9 @@ def spec_paths(given: FilePath) -> list[str]:
     try:
         names = sorted(n for n in os.listdir(folder) if n.lower().endswith(".toml") and n[0] != ".")
     except OSError as error:
-        raise file_error(folder, f"cannot be read: {error.strerror}.") from None
+        raise Fault.UNREADABLE_FILE.in_file(folder, f"cannot be read: {error.strerror}.") from None
     if not names:
-        raise file_error(folder, "holds no .toml file. Put the specs there.")
+        raise Fault.BAD_SPEC.in_file(folder, "holds no .toml file. Put the specs there.")
     return [os.path.join(folder, name) for name in names]
 
 
@@ -30,7 +30,11 @@ def read_spec_file(source: Source) -> SpecFile:
         for block in line_blocks(source, "utf-8", lambda _: None):
             content += block
             if len(content) > SPEC_BYTES:
-                raise file_error(source.name, f"is over {SPEC_BYTES:,} bytes, the limit. Split it.")
+                raise Fault.TOO_LARGE.in_file(
+                    source.name, f"is over {SPEC_BYTES:,} bytes, the limit. Split it."
+                )
     except TextFaultError as fault:
-        raise file_error(source.name, "is not UTF-8 TOML. Save it so.", fault.lines + 1) from None
+        raise Fault.BAD_SPEC.in_file(
+            source.name, "is not UTF-8 TOML. Save it so.", fault.lines + 1
+        ) from None
     return SpecFile(source.name, content.decode())

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import NamedTuple
 
+from settle.codes import Caution
 from settle.days.calendars import Calendars
 from settle.days.grid import Grid, Member
 from settle.days.shipped import data_folder
 from settle.days.venue import SPECIAL_SESSION
-from settle.errors import SettleError
+from settle.errors import Message, SettleError
 from settle.interop import upstream
 from settle.interop.libraries import HOLIDAYS, QUANTLIB, Counterparts, Libraries
 
@@ -27,7 +28,7 @@ class Difference(NamedTuple):
     evidence: str
 
 
-def audit(calendars: Calendars, name: str) -> tuple[list[Difference], list[str]]:
+def audit(calendars: Calendars, name: str) -> tuple[list[Difference], list[Message]]:
     """The differences, and notes on what could not be compared."""
     grid = calendars.grid(calendars.name(name))
     known = Libraries(data_folder()).venue(calendars.mic(grid.name))
@@ -49,7 +50,7 @@ def audit(calendars: Calendars, name: str) -> tuple[list[Difference], list[str]]
 class _Witnesses:
     """What each library says of a venue's days. What cannot be compared is added to `notes`."""
 
-    def __init__(self, grid: Grid, known: Counterparts, notes: list[str]) -> None:
+    def __init__(self, grid: Grid, known: Counterparts, notes: list[Message]) -> None:
         self._member: Member = grid.members[0]
         self._known = known
         self._national: dict[date, str] = {}
@@ -61,22 +62,30 @@ class _Witnesses:
             start, end = upstream.bounds(theirs, first, last)
             self.verdicts[upstream.SOURCE] = _verdicts(start, end, set(theirs.sessions.date))
             if end < last:
-                notes.append(f"exchange_calendars has {mic} only from {start} to {end}.")
+                notes.append(
+                    Caution.NOT_COMPARED.says(
+                        f"exchange_calendars has {mic} only from {start} to {end}."
+                    )
+                )
         else:
-            notes.append(f"exchange_calendars has no calendar for {mic}.")
+            notes.append(
+                Caution.NOT_COMPARED.says(f"exchange_calendars has no calendar for {mic}.")
+            )
         try:
             self.verdicts[QUANTLIB] = _verdicts(first, last, known.quantlib_days(first, last))
         except SettleError as error:
-            notes.append(str(error))
+            notes.append(Caution.NOT_COMPARED.says(error.message))
         if venue.name != mic or venue.is_borrowed:
             return  # the venues with a name of their own rest on price histories instead
         try:
             listed, self._national = known.market_days(venue), known.country_days(venue)
         except SettleError as error:
-            notes.append(str(error))
+            notes.append(Caution.NOT_COMPARED.says(error.message))
             return
         if not listed:
-            notes.append(f"The holidays package has no calendar for {mic}.")
+            notes.append(
+                Caution.NOT_COMPARED.says(f"The holidays package has no calendar for {mic}.")
+            )
             return
         days = _days(max(first, date(min(listed).year, 1, 1)), last)
         self.verdicts[HOLIDAYS] = {d: d not in listed and not venue.is_weekend(d) for d in days}

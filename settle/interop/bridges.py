@@ -7,10 +7,10 @@ from datetime import date, time
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
+from settle.codes import Fault
 from settle.days.dates import time_zone
 from settle.days.grid import Grid
 from settle.days.venue import EARLY_CLOSE
-from settle.errors import SettleError
 
 if TYPE_CHECKING:
     import numpy as np
@@ -21,7 +21,7 @@ def quantlib() -> ModuleType:
     try:
         import QuantLib
     except ImportError:
-        raise SettleError(
+        raise Fault.NOT_INSTALLED.error(
             "QuantLib is not installed. Install the extra, settle-futures[quantlib], or run: "
             "pip install QuantLib"
         ) from None
@@ -71,10 +71,14 @@ def to_exchange_calendar(grid: Grid, register: str | None) -> Any:
     import pandas as pd
 
     if len(grid.members) > 1:
-        raise SettleError(f"{grid.name} has no single set of hours. Convert each venue by itself.")
+        raise Fault.UNKNOWN_TERM.error(
+            f"{grid.name} has no single set of hours. Convert each venue by itself."
+        )
     venue, days = grid.members[0]
     if not venue.hours:
-        raise SettleError(f"{grid.name} has no trading hours. Use to_pandas or to_numpy.")
+        raise Fault.UNKNOWN_TERM.error(
+            f"{grid.name} has no trading hours. Use to_pandas or to_numpy."
+        )
     week, closures = _week_and_closures(grid)
     opens: dict[time, list[date]] = {}
     closes: dict[time, list[date]] = {}
@@ -113,7 +117,7 @@ def to_exchange_calendar(grid: Grid, register: str | None) -> Any:
         try:
             exchange_calendars.register_calendar_type(register, kind)
         except exchange_calendars.errors.CalendarNameCollision:
-            raise SettleError(
+            raise Fault.BAD_ARGUMENT.error(
                 f"exchange_calendars already has {register}. Choose another name."
             ) from None
     return kind()

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
+from settle.codes import Fault
 from settle.days.shipped import read_settings
 from settle.days.venue import Venue
-from settle.errors import SettleError
 from settle.interop.bridges import quantlib
 
 QUANTLIB = "QuantLib"
@@ -26,7 +26,7 @@ class Counterparts(NamedTuple):
     def quantlib_days(self, first: date, last: date) -> set[date]:
         """Its business days."""
         if not self.quantlib:
-            raise SettleError(f"No QuantLib calendar is matched with {self.mic}.")
+            raise Fault.UNKNOWN_CALENDAR.error(f"No QuantLib calendar is matched with {self.mic}.")
         ql = quantlib()
         country, *markets = self.quantlib.split(".")
         kind = getattr(ql, country)
@@ -67,7 +67,7 @@ def _listed(function: str, venue: Venue, **which: Any) -> dict[date, str]:
     try:
         import holidays
     except ImportError:
-        raise SettleError(
+        raise Fault.NOT_INSTALLED.error(
             "The holidays package is not installed. Run: pip install holidays"
         ) from None
     years = range(venue.first_day.year, venue.last_day.year + 1)

@@ -11,6 +11,7 @@ import sys
 from collections.abc import Iterable
 from datetime import date, time
 
+from settle.codes import Fault
 from settle.days.shipped import TABLE_COLUMNS, ShippedVenue, ShippedVenues, read_table
 from settle.days.venue import EARLY_CLOSE, HOLIDAY, ExceptionalDay, known_from
 from settle.errors import SettleError
@@ -67,7 +68,7 @@ def _exchange_rows(entry: ShippedVenue, libraries: Libraries) -> list[Exceptiona
     ours, mic = entry.venue, str(entry.mic)
     theirs, rows = upstream.read_venue(mic, ours.first_day, ours.last_day, ours.last_day)
     if theirs.last_day < ours.published_through:
-        raise SettleError(
+        raise Fault.NOT_COVERED.error(
             f"exchange_calendars has {mic} only to {theirs.last_day}, short of published_through. "
             "Upgrade it first."
         )
@@ -103,4 +104,4 @@ if __name__ == "__main__":
     try:
         refresh(sys.argv[1])
     except SettleError as error:
-        sys.exit(str(error))
+        sys.exit(error.message)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from settle.errors import InputError, printable, quoted
+from settle.codes import Caution
+from settle.errors import InputError, Message, Place, quoted
 from settle.inputs.books.multiplier_column import own_multiplier
 from settle.inputs.books.trade_columns import HOLDER
 from settle.inputs.brokers.items import Statement
@@ -23,7 +24,7 @@ class _Traded(NamedTuple):
 
 def carried_positions(
     file: Resolver, legs: pl.DataFrame, held: pl.DataFrame, since: date | None
-) -> list[str]:
+) -> list[Message]:
     """A warning, if a statement shows a position that neither `held` nor `legs` accounts for.
 
     `held` is the book at the close of `since`, and `legs` the trades that are still to be posted.
@@ -47,9 +48,12 @@ def carried_positions(
         so_far = [each for each in traded[named] if each.day <= day]
         for line in () if named in holders else _signs(file.statement, day, rows, so_far):
             return [
-                f"{printable(file.statement.file)}, line {line}: {quoted(named[0])} seems to have "
-                f"held {named[1]} {named[2]} before these trades, and the ledger does not. Start "
-                "a ledger with --opening and --opened-on, or from a statement that begins flat."
+                Caution.EARLIER_POSITION.at(
+                    Place(file.statement.file, line),
+                    f"{quoted(named[0])} seems to have "
+                    f"held {named[1]} {named[2]} before these trades, and the ledger does not. Start "
+                    "a ledger with --opening and --opened-on, or from a statement that begins flat.",
+                )
             ]
     return []
 

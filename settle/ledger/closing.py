@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from settle.clearing import cash
 from settle.clearing.moneyness import points_in_the_money
 from settle.clearing.valuation import Cash
-from settle.errors import SettleError
+from settle.codes import Fault
 from settle.exact import rounded
 from settle.inputs.books.trade_columns import HOLDER, POSITION
 from settle.integer_columns import Integers, largest, multiplied
@@ -134,7 +134,9 @@ def _amounts(
     )
     if largest(amounts) >= 10 ** (AMOUNT_DIGITS - MONEY.scale):
         account, product, contract = rows.select(HOLDER).row(int(abs(amounts).argmax()))
-        raise SettleError(f"{account}'s cash in {product} {contract} is too large. Check its rows.")
+        raise Fault.TOO_LARGE.error(
+            f"{account}'s cash in {product} {contract} is too large. Check its rows."
+        )
     far &= contracts["price"].is_not_null().to_numpy()[places]
     if far.any():  # an expiry's fee has no quantity, and so no true price
         far &= rows["quantity"].to_numpy() != 0
@@ -205,7 +207,9 @@ def _in_lots(net: pl.Series, lots: pl.Series) -> dict[str, pl.Series]:
     units, size, one = net.to_physical(), lots.to_physical(), unit.to_physical()
     is_whole = units % size == 0
     if not (is_whole | (units % one == 0)).all():
-        raise SettleError("A new multiplier leaves a position of neither whole lots nor units.")
+        raise Fault.MULTIPLIER_CHANGED.error(
+            "A new multiplier leaves a position of neither whole lots nor units."
+        )
     return {
         "quantity": (units // size).zip_with(is_whole, units // one).cast(pl.Int64),
         "multiplier": lots.zip_with(is_whole, unit),

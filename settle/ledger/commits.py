@@ -12,7 +12,8 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 
-from settle.errors import SettleError, printable
+from settle.codes import Fault
+from settle.errors import printable
 from settle.outputs.whole_writes import cannot_write, sync_folder
 
 RECORD = "ledger.json"
@@ -91,7 +92,7 @@ def _finish_plan(path: str) -> None:
             sync_folder(folder)
         os.remove(os.path.join(path, _PLAN))
     except (OSError, ValueError, TypeError) as error:
-        raise SettleError(
+        raise Fault.CANNOT_WRITE.error(
             f"{printable(path)} has a change that could not be finished: "
             f"{getattr(error, 'strerror', None) or error}. Mend that, and call again."
         ) from None
@@ -114,7 +115,9 @@ def locked(path: str, to_write: bool, make: bool = False) -> Iterator[None]:
             os.close(handle)
             handle = _lock(path, True, make)
     except OSError as error:
-        raise SettleError(f"{printable(path)} cannot be opened: {error.strerror}.") from None
+        raise Fault.UNREADABLE_FILE.error(
+            f"{printable(path)} cannot be opened: {error.strerror}."
+        ) from None
     try:
         if _has_plan(path):
             _finish_plan(path)

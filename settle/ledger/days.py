@@ -1,7 +1,6 @@
 """Carry a book through each trade date in turn, and draft an entry for it."""
 
 import os
-from collections.abc import Callable
 from datetime import date, timedelta
 from fractions import Fraction
 from functools import partial
@@ -10,8 +9,9 @@ import polars as pl
 
 from settle.clearing.cash import FAR
 from settle.clearing.market import ContractKey, Market
+from settle.codes import Caution
 from settle.contracts.products import Products
-from settle.errors import SettleError, plural
+from settle.errors import Message, SettleError, Warn, plural
 from settle.exact import as_price
 from settle.ledger import schema
 from settle.ledger.closing import close_day, day_rows
@@ -41,7 +41,7 @@ class Carrier:
         self.cash: dict[date, pl.DataFrame] = {}
         self.trades_posted = 0
 
-    def post_through(self, last: date, warn: Callable[[str], None]) -> None:
+    def post_through(self, last: date, warn: Warn) -> None:
         day = earliest = self._earliest_leg()
         if self.previous:
             self._recall_finals(earliest)
@@ -84,19 +84,21 @@ class Carrier:
                 raise damaged(os.path.join(self._store.path, RECORD), "is damaged")
             self._finals[key] = revised_terms(self._finals[key], each)
 
-    def _post(self, day: date, is_due: pl.Series) -> list[str]:
-        warnings: list[str] = []
+    def _post(self, day: date, is_due: pl.Series) -> list[Message]:
+        warnings: list[Message] = []
 
-        def doubt(text: str) -> None:
+        def doubt(text: Message) -> None:
             if self._strict:
-                raise SettleError(f"{text} --strict refuses that.")
+                raise SettleError(text.reworded(f"{text} --strict refuses that."))
             warnings.append(text)
 
         trades, self.legs = kept(self.legs, is_due), kept(self.legs, ~is_due)
         revised = revised_positions(self._store, self._draft.record["revisions"], self._products)
         names = new_names(self.positions, self._products)
         warnings += [
-            f"{product} {old} is now {new}, as the holidays have changed. Its positions follow."
+            Caution.EXPIRY_RENAMED.says(
+                f"{product} {old} is now {new}, as the holidays have changed. Its positions follow."
+            )
             for product, old, new in names.iter_rows()
         ]
         self._draft.begin_entry(day, {"trades": trades, "revised": revised, "renamed": names})
@@ -113,9 +115,11 @@ class Carrier:
         contracts = terms_table(terms)
         closed = close_day(rows, contracts)
         warnings += [
-            f"{day}: {each.product} {each.contract} is priced {FAR} times or more away from its "
-            f"settlement price, {as_price(each.price or 0)} ({plural(count, 'row')}). "
-            "Check the price's units."
+            Caution.FAR_PRICE.says(
+                f"{day}: {each.product} {each.contract} is priced {FAR} times or more away from its "
+                f"settlement price, {as_price(each.price or 0)} ({plural(count, 'row')}). "
+                "Check the price's units."
+            )
             for each, count in zip(terms, closed.far, strict=True)
             if count and each.price
         ]
@@ -129,7 +133,7 @@ class Carrier:
         return warnings
 
 
-def _far_strikes(day: date, terms: list[Terms], expired: pl.DataFrame) -> list[str]:
+def _far_strikes(day: date, terms: list[Terms], expired: pl.DataFrame) -> list[Message]:
     """One warning for each expiry that has some."""
     values = {
         (each.product, each.contract): each.price
@@ -143,8 +147,10 @@ def _far_strikes(day: date, terms: list[Terms], expired: pl.DataFrame) -> list[s
             if max(ratio, 1 / ratio) >= FAR:
                 far.setdefault(key, []).append(name)
     return [
-        f"{day}: {key[0]} {names[0]} has a strike {FAR} times or more away from its index value, "
-        f"{as_price(values[key])} ({plural(len(names), 'option')}). "
-        "Check the strike, and how its ticker is read."
+        Caution.FAR_STRIKE.says(
+            f"{day}: {key[0]} {names[0]} has a strike {FAR} times or more away from its index value, "
+            f"{as_price(values[key])} ({plural(len(names), 'option')}). "
+            "Check the strike, and how its ticker is read."
+        )
         for key, names in far.items()
     ]

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from settle.errors import Message
 from settle.inputs.given import Input
 from settle.ledger import schema
 from settle.ledger.commits import Commit, committing
@@ -28,7 +29,7 @@ class _Entry(NamedTuple):
     day: date
     folder: str
     files: dict[str, Future[str]]
-    warnings: list[str]
+    warnings: list[Message]
 
 
 class Draft:
@@ -42,7 +43,7 @@ class Draft:
         self._unsealed: list[_Entry] = []
         self.record = copy.deepcopy(store.record)
 
-    def note(self, notes: Sequence[str]) -> None:
+    def note(self, notes: Sequence[Message]) -> None:
         """Keep some warnings for the next entry that is posted, in this call or a later one."""
         if notes:
             self.record["notes"] = list(dict.fromkeys([*self.record.get("notes", ()), *notes]))
@@ -59,7 +60,7 @@ class Draft:
         self._unsealed.append(_Entry(day, folder, {}, []))
         self._add_tables(tables)
 
-    def end_entry(self, tables: Mapping[str, pl.DataFrame], warnings: Sequence[str]) -> None:
+    def end_entry(self, tables: Mapping[str, pl.DataFrame], warnings: Sequence[Message]) -> None:
         """A table that was never given is empty."""
         entry = self._unsealed[-1]
         self._add_tables(tables)

@@ -1,14 +1,24 @@
 """Take a call's trades in: skip what the ledger has, and refuse what cannot have traded."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
 import polars as pl
 
+from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.products import Products
-from settle.errors import PROBLEMS_SHOWN, InputError, Problem, SettleError, plural, quoted
+from settle.errors import (
+    PROBLEMS_SHOWN,
+    InputError,
+    Place,
+    Problem,
+    SettleError,
+    Warn,
+    plural,
+    quoted,
+)
 from settle.inputs.books.trade_columns import CANCEL, NEW, TRADE
 from settle.ledger.expiries import PAIR, by_expiry, with_expiry
 from settle.ledger.groups import kept
@@ -36,7 +46,7 @@ def take_in(
     store: Store,
     opened_on: date | None,
     products: Products,
-    warn: Callable[[str], None],
+    warn: Warn,
     allow_second_layout: bool = False,
 ) -> Intake:
     """`files` has each file's name, and its trades with their `line`."""
@@ -58,8 +68,11 @@ def take_in(
         amended = kept(rows, is_early).filter(pl.col("action") != NEW)
         for file, line in amended.select("file", "line").head(1).iter_rows():
             warn(
-                f"{names[file]}, line {line}: an amendment of a trade in the opening book is "
-                f"skipped ({plural(amended.height, 'row')}). If the book lacks it, add a trade."
+                Caution.AMENDMENT_SKIPPED.at(
+                    Place(names[file], line),
+                    f"an amendment of a trade in the opening book is "
+                    f"skipped ({plural(amended.height, 'row')}). If the book lacks it, add a trade.",
+                )
             )
         rows = kept(rows, ~is_early)
     known = _known(store, waiting, rows["trade_date"].unique())
@@ -73,7 +86,10 @@ def take_in(
     if impossible.height:
         impossible = impossible.unique(["file", "line", "cause"])  # a closed pair is one line
         shown = impossible.sort("file", "line").head(PROBLEMS_SHOWN).select("file", "line", "cause")
-        problems = [Problem(names[n], line, "date", cause) for n, line, cause in shown.iter_rows()]
+        problems = [
+            Problem(names[n], line, "date", Fault.NOT_TRADING.says(cause))
+            for n, line, cause in shown.iter_rows()
+        ]
         raise InputError(problems, impossible.height)
     legs = pl.concat([waiting, sifted.legs.select(*TRADE)])
     if waiting.height:
@@ -109,7 +125,7 @@ def _why_not(contract: Instrument, day: date) -> str | None:
         ):
             return f"{contract} is not listed until {contract.first_trading_day}, after {day}."
     except SettleError as error:
-        return str(error)
+        return error.message
     return None
 
 
@@ -121,7 +137,7 @@ def _check_waiting(legs: pl.DataFrame, store: Store, products: Products) -> None
     standing = groups.agg(pl.col("quantity").sum()).filter(pl.col("quantity") != 0)
     for row in standing.sort("trade_date", "account", "id").head(1).iter_rows(named=True):
         trade = f"trade {quoted(row['id'])}" if row["id"] else "a trade"
-        raise SettleError(
+        raise Fault.NOT_TRADING.error(
             f"The ledger holds {trade} of {quoted(row['account'])} for {row['trade_date']}, but "
             f"{row['cause']} Cancel it, or let the waiting trades go with reopen --without-trades."
         )

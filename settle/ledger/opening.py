@@ -1,6 +1,6 @@
 """Start a ledger from a book at a day's close."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -8,9 +8,10 @@ import polars as pl
 
 from settle.clearing.final_price import settlement_day
 from settle.clearing.market import ContractKey, Figure, Market
+from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.products import Products
-from settle.errors import file_error, listing
+from settle.errors import Place, Warn, listing
 from settle.exact import as_price
 from settle.inputs.books.trade_columns import HOLDER, POSITION
 from settle.ledger.expiries import PAIR, by_expiry, with_expiry
@@ -24,7 +25,7 @@ def opening_book(
     products: Products,
     market: Market,
     stood: Mapping[ContractKey, Figure],
-    warn: Callable[[str], None],
+    warn: Warn,
 ) -> pl.DataFrame:
     """A file's positions, netted where they have one price. A future's empty one is the day's.
 
@@ -45,7 +46,7 @@ def opening_book(
         contract = products.named(product, label)
         if (expires := settlement_day(contract, market)) <= day:
             cause = f"{contract} settled on {expires}, so it is not open after {day}. Remove it."
-            raise file_error(name, cause, line)
+            raise Fault.NOT_TRADING.in_file(name, cause, line)
         if contract.spec.option:
             settlements.append(None)
             continue
@@ -53,7 +54,7 @@ def opening_book(
         settlements.append(figure.value if figure else None)
         if lacks and figure is None:
             cause = f"{contract} has no price. Fill it in, or add its {day} settlement to --prices."
-            raise file_error(name, cause, line, "price")
+            raise Fault.MISSING_PRICE.in_file(name, cause, line, "price")
         if len({*prices, *settlements[-1:]} - {None}) > 1:
             settled = f", and settled at {figure.value}" if figure else ""
             doubtful.append(
@@ -61,8 +62,11 @@ def opening_book(
             )
     if doubtful:
         warn(
-            f"{name} should be the book at {day}'s close, but {'; '.join(doubtful[:3])}. "
-            "The first variation starts from each row's own price. Is it the right night's?"
+            Caution.OPENING_PRICES.says(
+                f"{name} should be the book at {day}'s close, but {'; '.join(doubtful[:3])}. "
+                "The first variation starts from each row's own price. Is it the right night's?",
+                Place(name),
+            )
         )
     known = contracts.select(
         "product", expiry="contract", settlement=figures_of(settlements, PRICE)

@@ -1,7 +1,7 @@
 """Post a ledger through a day, and reopen it."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
 
@@ -9,13 +9,22 @@ import polars as pl
 
 from settle.batch.origin import origin_of
 from settle.clearing.market import Figure, Market
-from settle.errors import InputError, Problems, SettleError, file_error, listing, plural, printable
+from settle.codes import Caution, Fault
+from settle.errors import (
+    InputError,
+    Message,
+    Place,
+    Problems,
+    Warn,
+    listing,
+    plural,
+    printable,
+)
 from settle.exact import as_price
 from settle.inputs.books.opening import read_opening
 from settle.inputs.books.trades import read_trades
 from settle.inputs.brokers.files import StatementFiles
 from settle.inputs.brokers.plain_tables import book_table, trades_table
-from settle.inputs.brokers.resolved import SKIPPED
 from settle.inputs.given import Input, open_inputs
 from settle.inputs.markets.market_data import read_market
 from settle.inputs.reference_data import ReferenceData
@@ -33,8 +42,6 @@ from settle.tables.columns.exact_columns import NAME
 from settle.tables.file_types import FilePath, NamedFiles
 from settle.tables.sources import Source
 
-Warn = Callable[[str], None]
-
 
 class Post(NamedTuple):
     """What was asked for."""
@@ -50,13 +57,13 @@ class Posted(NamedTuple):
     cash: pl.DataFrame
     """The lines of the days that were posted, with their `date`."""
     summary: str
-    warnings: list[str]
+    warnings: list[Message]
 
 
 def post(
     path: FilePath, data: ReferenceData, asked: Post, given: Mapping[str, NamedFiles | None]
 ) -> Posted:
-    inputs, warnings = open_inputs(given), list[str]()
+    inputs, warnings = open_inputs(given), list[Message]()
     with opened_or_new(path) as store, drafting(store) as draft:
         store.check_entries()
         reading, data = closures_reading(store, data), with_remembered(store, data)
@@ -77,13 +84,13 @@ def post(
         sources = [each.source for each in inputs if each.role == "trades"]
         trades = _trades(sources, files, data, warn)
         intake = take_in(trades, store, opened_on, products, warn, asked.allow_second_layout)
-        draft.note([each for each in warnings if SKIPPED in each])
+        draft.note([each for each in warnings if each.code == Caution.UNKNOWN_SKIPPED.id])
         for statement in filter(None, map(files.get, sources)):
             warnings += carried_positions(
                 statement, intake.legs, carrier.positions, carrier.previous
             )
         if not (carrier.previous or intake.legs.height or store.record["set_aside"]):
-            raise SettleError(
+            raise Fault.NOTHING_TO_POST.error(
                 f"There is nothing to start {printable(store.path)} from. Give --trades, or a book "
                 "with --opening and --opened-on." + "".join(f"\n{each}" for each in warnings)
             )
@@ -123,7 +130,7 @@ def _trades(
                 trades = read_trades(source, data, warn)
             files.append((source.name, trades))
         except InputError as error:
-            problems.add(error.problems, error.count)
+            problems.add(error.faults, error.count)
     problems.raise_any()
     return files
 
@@ -142,15 +149,17 @@ def _opening(
     if not sources and day is None:
         return None
     if len(sources) != 1 or day is None:
-        raise SettleError(
+        raise Fault.BAD_ARGUMENT.error(
             "Give one book with --opening, and the day of its close with --opened-on."
         )
     if day > asked.through:
-        raise SettleError(f"--opened-on {day} is after --through {asked.through}. Correct one.")
+        raise Fault.BAD_ARGUMENT.error(
+            f"--opened-on {day} is after --through {asked.through}. Correct one."
+        )
     source = sources[0]
     if (origin := origin_of(source, warn)) and origin.day != day:
         cause = f"is the book at the close of {origin.day}, not {day}. Correct --opened-on."
-        raise file_error(source.name, cause)
+        raise Fault.WRONG_DAY.in_file(source.name, cause)
     if statement := statements.get(source):
         source = book_table(statement, day, warn, is_opening=True)
     rows = read_opening(source, data, day, warn)
@@ -159,12 +168,12 @@ def _opening(
         stored = store.table(day, "positions").select("product", "contract", "price")
         stored = stored.drop_nulls().unique()
         stood = stored.filter(pl.len().over("product", "contract") == 1).iter_rows()
-        prices = {(p, c): Figure(as_price(price), store.path) for p, c, price in stood}
+        prices = {(p, c): Figure(as_price(price), Place(store.path)) for p, c, price in stood}
     book = opening_book(source.name, rows, day, data.products, market, prices, warn)
     if not store.days:
         return book
     if day != store.opened_on or not book.equals(_stored_book(store, day, data)):
-        raise SettleError(
+        raise Fault.OTHER_OPENING.error(
             f"{printable(store.path)} began on {store.days[0]}, and not with this book. "
             "Leave out --opening and --opened-on, or start a new ledger."
         )
@@ -195,7 +204,7 @@ class Reopened(NamedTuple):
 def reopen(path: FilePath, day: date, without_trades: bool) -> Reopened:
     with opened(path, to_write=True) as store, drafting(store) as draft:
         if store.opened_on and day <= store.opened_on:
-            raise SettleError(
+            raise Fault.OTHER_OPENING.error(
                 f"The opening book stands at {store.opened_on}. Reopen a later day, or start a "
                 "new ledger."
             )

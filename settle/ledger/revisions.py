@@ -1,6 +1,5 @@
 """Hold a call's market data against the prices that posted days used."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -16,11 +15,11 @@ from settle.clearing.final_price import (
 )
 from settle.clearing.market import ContractKey, Market, MissingFigureError
 from settle.clearing.moneyness import points_in_the_money
+from settle.codes import Caution, Fault
 from settle.contracts.products import Products
-from settle.errors import DeterminationError, SettleError
+from settle.errors import DeterminationError, Warn, and_more
 from settle.exact import as_price
 from settle.inputs.books.trade_columns import HOLDER, POSITION
-from settle.inputs.markets.market_rows import and_more
 from settle.ledger import schema
 from settle.ledger.expiries import PAIR, right_and_strike, with_expiry
 from settle.ledger.renaming import name_now, up_to_date
@@ -41,21 +40,24 @@ def finals_since(store: Store, day: date, products: Products) -> Finals:
     return found
 
 
-def warn_of_daily_prices(store: Store, market: Market, warn: Callable[[str], None]) -> None:
+def warn_of_daily_prices(store: Store, market: Market, warn: Warn) -> None:
     days = sorted(market.days().intersection(store.days))
     used = store.tables(days, "contracts", pl.col("action") == schema.MARKED)
     differing = [
-        f"{figure.place}: {product} {contract} is {figure.value} on {day}, but that day was posted "
-        f"at {as_price(price)}. It stands, and the next variation makes up the difference."
+        Caution.POSTED_PRICE_STANDS.at(
+            figure.place,
+            f"{product} {contract} is {figure.value} on {day}, but that day was posted "
+            f"at {as_price(price)}. It stands, and the next variation makes up the difference.",
+        )
         for product, contract, day, price in used.select(*PAIR, "date", "price").iter_rows()
         if (figure := market.named_price(product, contract, day)) and figure.value != price
     ]
     if differing:
-        warn(differing[0] + and_more(len(differing)))
+        warn(and_more(differing))
 
 
 def revisions(
-    store: Store, products: Products, market: Market, adjust: bool, warn: Callable[[str], None]
+    store: Store, products: Products, market: Market, adjust: bool, warn: Warn
 ) -> list[Record]:
     """The new final prices that wait to be posted: the ledger's own, and this call's."""
     waiting = {}
@@ -78,8 +80,11 @@ def revisions(
             old = market.price(contract, used.final_settlement_day or date.min)
             if old and old.value != price:
                 warn(
-                    f"{old.place}: {contract} is {old.value}, but was settled at {price} in spite "
-                    "of that. It stands. To change it, give --determinations and --adjust."
+                    Caution.POSTED_PRICE_STANDS.at(
+                        old.place,
+                        f"{contract} is {old.value}, but was settled at {price} in spite "
+                        "of that. It stands. To change it, give --determinations and --adjust.",
+                    )
                 )
         if final is None or final.price == price:
             continue
@@ -96,12 +101,16 @@ def revisions(
                 "explanation": final.explanation,
             }
         elif any(final.price in (each.price, each.published_price) for each in history):
-            warn(f"{change} That price has been replaced, so it is passed over.")
+            warn(
+                Caution.POSTED_PRICE_STANDS.says(
+                    f"{change} That price has been replaced, so it is passed over."
+                )
+            )
         else:
             stops.append(change)
     if stops:
         remedy = "Nothing was posted. Give --adjust to post the difference, or correct the price."
-        raise SettleError("\n".join([*stops, remedy]))
+        raise Fault.FINAL_PRICE_CHANGED.error("\n".join([*stops, remedy]))
     return list(waiting.values())
 
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from settle.errors import file_error, printable, quoted
+from settle.codes import Fault
+from settle.errors import printable, quoted
 from settle.inputs.books.trade_columns import NEW
 
 _DAY = ["account", "trade_date"]
@@ -23,7 +24,7 @@ def refuse_second_layout(fresh: pl.DataFrame, known: pl.DataFrame, files: Sequen
     pairs = fresh.join(taken.unique(), _DAY).filter(pl.col("layout") != pl.col("layout_right"))
     last = pairs.sort("file", "line", "layout_right", descending=[True, False, False]).head(1)
     for row in last.iter_rows(named=True):
-        raise file_error(
+        raise Fault.SECOND_LAYOUT.in_file(
             files[row["file"]],
             f"{quoted(row['account'])} has trades of {row['trade_date']} from "
             f"{printable(row['layout_right'])}, and this is {printable(row['layout'])}. Two "

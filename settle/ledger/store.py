@@ -13,7 +13,8 @@ from typing import Any
 
 import polars as pl
 
-from settle.errors import InputError, SettleError, file_error, printable
+from settle.codes import Fault
+from settle.errors import InputError, SettleError, printable
 from settle.inputs.reference_data import RULE_ROLES
 from settle.ledger import schema
 from settle.ledger.commits import RECORD, locked
@@ -42,7 +43,9 @@ def digest(content: bytes) -> str:
 
 
 def damaged(path: str, what: str) -> InputError:
-    return file_error(path, f"{what}. Restore it from a copy; `settle verify` names what changed.")
+    return Fault.DAMAGED_RECORD.in_file(
+        path, f"{what}. Restore it from a copy; `settle verify` names what changed."
+    )
 
 
 class Store:
@@ -151,17 +154,21 @@ def load(path: str) -> Store:
             raise damaged(name, "is missing") from None
         raise _no_ledger(path) from None
     except (OSError, ValueError, RecursionError) as error:
-        raise file_error(name, f"cannot be read: {error}. Restore it from a copy.") from None
+        raise Fault.DAMAGED_RECORD.in_file(
+            name, f"cannot be read: {error}. Restore it from a copy."
+        ) from None
     if not isinstance(record, dict) or record.get("program") != PROGRAM:
-        raise file_error(name, "is not the record of a settle ledger. Give a ledger's folder.")
+        raise Fault.NO_RECORD.in_file(
+            name, "is not the record of a settle ledger. Give a ledger's folder."
+        )
     if record.get("format") != FORMAT:
         cause = f"has format {record.get('format')!r}, and this version reads {FORMAT}. Upgrade."
-        raise file_error(name, cause)
+        raise Fault.NEWER_FORMAT.in_file(name, cause)
     try:
         _check_shape(record)
         return Store(path, record)
     except (KeyError, TypeError, ValueError):
-        raise file_error(name, "is damaged. Restore it from a copy.") from None
+        raise Fault.DAMAGED_RECORD.in_file(name, "is damaged. Restore it from a copy.") from None
 
 
 def _check_shape(record: Record) -> None:
@@ -191,7 +198,9 @@ def _is_revision(each: Record) -> bool:
 
 
 def _no_ledger(path: str) -> SettleError:
-    return SettleError(f"There is no ledger at {printable(path)}. `settle post` makes one.")
+    return Fault.NO_RECORD.error(
+        f"There is no ledger at {printable(path)}. `settle post` makes one."
+    )
 
 
 @contextmanager
@@ -209,9 +218,13 @@ def opened_or_new(given: FilePath) -> Iterator[Store]:
     """A ledger to post to. Where there is none, nothing is left unless something is committed."""
     path = as_path(given, "The ledger")
     if os.path.lexists(path) and not os.path.isdir(path):
-        raise SettleError(f"{printable(path)} is a file. Give a ledger's folder, or a new one.")
+        raise Fault.FOLDER_IN_USE.error(
+            f"{printable(path)} is a file. Give a ledger's folder, or a new one."
+        )
     with locked(path, True, make=True):
         names = {name for name in os.listdir(path) if not name.startswith(".")}
         if names and not names & {RECORD, "entries"}:
-            raise SettleError(f"{printable(path)} holds other files. Give a new or empty folder.")
+            raise Fault.FOLDER_IN_USE.error(
+                f"{printable(path)} holds other files. Give a new or empty folder."
+            )
         yield load(path) if names else Store(path, new_record())

@@ -14,10 +14,11 @@ from settle.clearing import valuation
 from settle.clearing.final_price import final_price, settlement_day
 from settle.clearing.market import ContractKey, Market, MissingFigureError
 from settle.clearing.restatement import restated_part
+from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.products import Products
 from settle.days.venue import PROVISIONAL
-from settle.errors import DeterminationError, InputError, SettleError
+from settle.errors import DeterminationError, InputError, SettleError, Warn
 from settle.exact import as_multiplier, rounded
 from settle.ledger import schema
 from settle.ledger.schema import ADJUSTED, CARRIED, FLAT, MARKED, SETTLED
@@ -77,8 +78,8 @@ class DayTerms(NamedTuple):
     products: Products
     market: Market
     finals: Mapping[ContractKey, Terms]
-    warn: Callable[[str], None]
-    doubt: Callable[[str], None]
+    warn: Warn
+    doubt: Warn
     left_open: Callable[[ContractKey], list[str]]
     """The options of an expiry in which some account has a position."""
 
@@ -91,14 +92,14 @@ class DayTerms(NamedTuple):
             except InputError:
                 raise
             except DeterminationError as error:
-                undetermined.append(str(error))
+                undetermined.append(error.message)
             except SettleError as error:
-                faults.append(str(error))
+                faults.append(error.message)
         if lines := list(dict.fromkeys(faults or undetermined)):
             more = [f"{len(lines):,} problems in all."] * (len(lines) > _FAULTS_SHOWN)
             heading = f"{self.day} cannot be posted, so nothing was."
             kind = SettleError if faults else DeterminationError
-            raise kind("\n".join([heading, *lines[:_FAULTS_SHOWN], *more]))
+            raise kind(heading, *lines[:_FAULTS_SHOWN], *more)
         return found
 
     def _of(self, holding: Holding) -> Terms:
@@ -158,8 +159,11 @@ class DayTerms(NamedTuple):
                 final = final_price(product, contract, unpriced(self.market), self.warn)
             if final is None:
                 self.warn(
-                    f"{contract} settles at {published.value}, which {expires} was posted with as "
-                    "a daily price. If the final price is another, give it with --adjust."
+                    Caution.DAILY_PRICE_AS_FINAL.says(
+                        f"{contract} settles at {published.value}, which {expires} was posted with as "
+                        "a daily price. If the final price is another, give it with --adjust.",
+                        published.place,
+                    )
                 )
         final = final or final_price(product, contract, self.market, self.warn)
         self._pass_on_doubts(contract)
@@ -177,8 +181,11 @@ class DayTerms(NamedTuple):
             return None
         place = known[terms.product, names[0]]
         self.warn(
-            f"{place}: what is held of {contract} expired worthless, on the statement's word. "
-            "To check that, give the value with --index."
+            Caution.WORTHLESS_ON_TRUST.at(
+                place,
+                f"what is held of {contract} expired worthless, on the statement's word. "
+                "To check that, give the value with --index.",
+            )
         )
         ended = self._ended(contract, terms, settlement_day(contract, self.market))
         return ended._replace(explanation="A statement shows that the options held were worthless.")
@@ -220,23 +227,25 @@ def _restates(
         if old == 1 and lot == multiplier:
             part = "quantity"
         if part is None:
-            raise SettleError(
+            raise Fault.MULTIPLIER_CHANGED.error(
                 f"The multiplier of {contract} changed from "
                 f"{as_multiplier(lot if old == 1 else old)} to {as_multiplier(multiplier)}, and "
                 "its spec does not say how open positions follow. Give that change "
                 'restates = "quantity" or "price", with --products.'
             )
         if part == "price" and contract.spec.option:
-            raise SettleError(
+            raise Fault.MULTIPLIER_CHANGED.error(
                 f"{contract}'s prices are rescaled, and so its strikes would be. Close the old "
                 "options and open the new ones with trades."
             )
         if part == "price" and old != lot:
-            raise SettleError(
+            raise Fault.MULTIPLIER_CHANGED.error(
                 f"{contract}'s prices are rescaled, which takes whole lots of "
                 f"{as_multiplier(lot)}. Correct the rows with a multiplier of {as_multiplier(old)}."
             )
         parts.add(part)
     if len(parts) > 1:
-        raise SettleError(f"{contract}'s rows would be restated in two ways. Post them apart.")
+        raise Fault.MULTIPLIER_CHANGED.error(
+            f"{contract}'s rows would be restated in two ways. Post them apart."
+        )
     return next(iter(parts), None)

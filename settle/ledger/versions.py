@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from settle.errors import InputError, Problem, plural, quoted
+from settle.codes import Caution, Fault
+from settle.errors import InputError, Message, Place, Problem, plural, quoted
 from settle.exact import as_price
 from settle.inputs.books.trade_columns import CANCEL, CORRECT, NEW
 from settle.ledger.groups import codes, kept
@@ -22,7 +23,7 @@ class Sifted(NamedTuple):
     legs: pl.DataFrame
     """What the rows add to the ledger, each with its row's `file` and `line`."""
     skipped: int
-    warnings: list[str]
+    warnings: list[Message]
 
 
 def sift(rows: pl.DataFrame, known: pl.DataFrame, files: Sequence[str]) -> Sifted:
@@ -55,8 +56,11 @@ def _without_ids(rows: pl.DataFrame, known: pl.DataFrame, files: Sequence[str]) 
     fresh = counted.select(is_new).to_series()
     skips = rows.filter(~fresh).group_by("file", maintain_order=True)
     warnings = [
-        f"{files[file]}, line {line}: a trade with no id equals one that the ledger has, and is "
-        f"skipped ({plural(count, 'row')}). If it is another trade, give it an id."
+        Caution.REPEATED_TRADE.at(
+            Place(files[file], line),
+            f"a trade with no id equals one that the ledger has, and is "
+            f"skipped ({plural(count, 'row')}). If it is another trade, give it an id.",
+        )
         for file, line, count in skips.agg(pl.col("line").min(), pl.len()).iter_rows()
     ]
     return Sifted(rows.filter(fresh), int((~fresh).sum()), warnings)
@@ -134,7 +138,7 @@ class _Amender:
             self._legs.setdefault(_key(leg), []).append(leg)
         self.added: list[Leg] = []
         self.problems: list[Problem] = []
-        self.passed: dict[tuple[Any, ...], str] = {}
+        self.passed: dict[tuple[Any, ...], Message] = {}
         """A warning for each trade whose last row asks for terms that it has since left."""
         self.skipped = 0
 
@@ -147,10 +151,11 @@ class _Amender:
         elif _is_known(row, legs):
             self.skipped += 1
             if action == CORRECT == legs[-1]["action"] and not _same(row, legs[-1]):
-                self.passed[_key(row)] = (
-                    f"{self._files[row['file']]}, line {row['line']}: {trade} had these terms "
+                self.passed[_key(row)] = Caution.AMENDMENT_SKIPPED.at(
+                    Place(self._files[row["file"]], row["line"]),
+                    f"{trade} had these terms "
                     "before a later correction, so the row is skipped. To go back to them, "
-                    "cancel the trade and give it a new id."
+                    "cancel the trade and give it a new id.",
                 )
         elif legs[-1]["action"] == CANCEL:
             self._refuse(row, f"{trade} was cancelled. Give the new trade an id of its own.")
@@ -172,7 +177,9 @@ class _Amender:
         self.added += added
 
     def _refuse(self, row: Leg, cause: str) -> None:
-        self.problems.append(Problem(self._files[row["file"]], row["line"], "id", cause))
+        self.problems.append(
+            Problem(self._files[row["file"]], row["line"], "id", Fault.TRADE_CONFLICT.says(cause))
+        )
 
 
 def _key(leg: Leg) -> tuple[Any, ...]:

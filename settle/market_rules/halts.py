@@ -7,10 +7,11 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
+from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.language.market_terms import Halts
 from settle.days.dates import time_zone
-from settle.errors import SettleError
+from settle.errors import Message, Place, SettleError
 from settle.exact import percent
 from settle.market_rules.findings import cited
 from settle.market_rules.price_limits import LimitPrices
@@ -30,7 +31,7 @@ class Event(NamedTuple):
     contract: Instrument | None = None
     price: Decimal | None = None
     value: Decimal | None = None
-    place: str = ""
+    place: Place = Place("")
 
 
 class State(NamedTuple):
@@ -43,7 +44,7 @@ class State(NamedTuple):
 
 class Timeline(NamedTuple):
     states: list[State]
-    warnings: list[str]
+    warnings: list[Message]
 
 
 def replay(events: Iterable[Event], limits: LimitPrices) -> Timeline:
@@ -66,7 +67,7 @@ class _Market:
         self.limits, self.product = limits, limits.product
         self.zone = time_zone(self.product.zone)
         self.states: list[State] = []
-        self.warnings: list[str] = []
+        self.warnings: list[Message] = []
         self.state = OPEN
         self.rate: Decimal | None = None
         self.now = start
@@ -79,7 +80,7 @@ class _Market:
     def _new_day(self, day: date) -> None:
         terms = self.product.spec.terms(Halts, None, day)
         if terms is None:
-            raise SettleError(
+            raise Fault.UNKNOWN_TERM.error(
                 f"We have no halt rules for {self.product.code} on {day}. "
                 "Add a halts section with --products."
             )
@@ -118,7 +119,11 @@ class _Market:
             try:
                 price = self.limits.of(self._lead(), self.day)[level]
             except SettleError as error:  # trading resumes on a day beyond the prices given
-                self.warnings.append(f"The limit price on {self.day} is left empty. {error}")
+                self.warnings.append(
+                    Caution.UNCHECKED.says(
+                        f"The limit price on {self.day} is left empty. {error.message}"
+                    )
+                )
         self.states.append(State(time.astimezone(self.zone), state, price, rule))
 
     def advance(self, to: datetime) -> None:
@@ -130,7 +135,11 @@ class _Market:
             waiting = self.underlying_shut or self.underlying_thin
             self._new_day(day)
             if waiting and self.state != OPEN:
-                self.warnings.append(f"The underlying market is taken to have reopened by {day}.")
+                self.warnings.append(
+                    Caution.EVENT_IN_DOUBT.says(
+                        f"The underlying market is taken to have reopened by {day}."
+                    )
+                )
             if self.state == OPEN or waiting:
                 self._open_day(to)
         self.now = to
@@ -139,7 +148,9 @@ class _Market:
         self._resume(self.earliest + timedelta(days=2))
         if self.state != OPEN:
             self.warnings.append(
-                "Trading is still halted: the underlying market has not recovered."
+                Caution.EVENT_IN_DOUBT.says(
+                    "Trading is still halted: the underlying market has not recovered."
+                )
             )
 
     def _resume(self, to: datetime) -> None:
@@ -196,12 +207,20 @@ class _Market:
         elif self.state == OPEN:
             self._quote(event)
         elif event.kind == TRADE:
-            self.warnings.append(f"{event.place}: a trade while {self.state} is passed over.")
+            self.warnings.append(
+                Caution.EVENT_IN_DOUBT.at(
+                    event.place, f"a trade while {self.state} is passed over."
+                )
+            )
 
     def _quote(self, event: Event) -> None:
         contract = event.contract or self._lead()
         if event.time >= contract.last_trade_time:
-            self.warnings.append(f"{event.place} is passed over: {contract} has stopped trading.")
+            self.warnings.append(
+                Caution.EVENT_IN_DOUBT.says(
+                    f"{event.place} is passed over: {contract} has stopped trading.", event.place
+                )
+            )
             return
         if event.kind == TRADE:
             self.volumes[contract] += int(event.value or 1)
@@ -216,7 +235,11 @@ class _Market:
         if event.kind == TRADE and event.price is not None:
             limit = self.limits.of(contract, self.day)[level]
             if event.price < limit and level == self.level:
-                self.warnings.append(f"{event.place}: {event.price} is below {name}, {limit}.")
+                self.warnings.append(
+                    Caution.EVENT_IN_DOUBT.at(
+                        event.place, f"{event.price} is below {name}, {limit}."
+                    )
+                )
             if event.price <= limit:
                 self._halt(event.time, f"{contract.contract} traded at {name}")
         if lead in self.offers and self.offers[lead] <= self.limits.of(lead, self.day)[level]:
@@ -237,4 +260,4 @@ class _Market:
                 "the exchange may halt trading"
             )
             self._enter(event.time, self.state, cited(self.terms.devaluation_source, text))
-            self.warnings.append(f"{event.place}: {text}.")
+            self.warnings.append(Caution.EVENT_IN_DOUBT.at(event.place, f"{text}."))

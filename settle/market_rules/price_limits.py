@@ -6,12 +6,13 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
+from settle.codes import Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.language.market_terms import DailySettlement, PriceLimits
 from settle.contracts.periods import Period, month_of, month_start
 from settle.contracts.product_rules import ProductRules
 from settle.days.dates import time_zone
-from settle.errors import DeterminationError, SettleError, listing, plural
+from settle.errors import DeterminationError, listing, plural
 from settle.exact import as_price, rounded
 
 PriceOf = Callable[[Instrument, date], Decimal | None]
@@ -45,7 +46,7 @@ class LimitPrices:
     def terms(self, day: date) -> PriceLimits:
         terms = self.product.spec.terms(PriceLimits, None, day)
         if terms is None:
-            raise SettleError(
+            raise Fault.UNKNOWN_TERM.error(
                 f"We have no price-limit figures for {self.product.code} on {day}. "
                 "Add a price_limits section with --products."
             )
@@ -65,7 +66,7 @@ class LimitPrices:
     def of(self, contract: Instrument, day: date) -> tuple[Decimal, ...]:
         amounts, previous = self.amounts(day).values, self.previous(contract, day)
         if previous is None:
-            raise SettleError(
+            raise Fault.MISSING_PRICE.error(
                 f"{contract} has no settlement price for {self.product.trading.step(day, -1)}. "
                 "Add it to --prices, or give the exchange's estimate with "
                 f"--estimate {contract.contract}=PRICE."
@@ -95,7 +96,7 @@ class LimitPrices:
         fronts = {day: product.front(day) for day in days}
         prices = {day: self._price_of(front, day) for day, front in fronts.items()}
         if missing := [f"{day} ({fronts[day].contract})" for day in days if prices[day] is None]:
-            raise SettleError(
+            raise Fault.MISSING_PRICE.error(
                 f"{name} need the front contract's price on every business day of "
                 f"{Period(quarter - 1)}. --prices lacks {listing(missing)}. Add them, or give "
                 "the exchange's own amounts with --amounts."

@@ -4,7 +4,8 @@ from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
-from settle.errors import SettleError, quoted
+from settle.codes import Fault
+from settle.errors import quoted
 from settle.exact import as_price
 from settle.market_rules.findings import Findings
 
@@ -39,12 +40,12 @@ def stop_triggered(
     (True, False)
     """
     if str(side).lower() not in (BUY, SELL):
-        raise SettleError(f"{quoted(side)} is not a side. Give buy or sell.")
+        raise Fault.BAD_ARGUMENT.error(f"{quoted(side)} is not a side. Give buy or sell.")
     try:
         gap = Decimal(str(trade_price)).compare(Decimal(str(stop_price)))
         return gap >= 0 if side.lower() == BUY else gap <= 0
     except InvalidOperation:
-        raise SettleError(
+        raise Fault.BAD_ARGUMENT.error(
             f"{quoted(stop_price)} and {quoted(trade_price)} must be numbers."
         ) from None
 

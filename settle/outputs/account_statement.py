@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from settle.errors import SettleError
+from settle.codes import Fault
+from settle.errors import Message
 from settle.outputs.columns import multiplier_texts, price_texts
 from settle.outputs.pages import figure, render
 from settle.version import VERSION
@@ -36,7 +37,7 @@ class Activity(NamedTuple):
 
 
 def account_statement(
-    activity: Activity, account: str | None, with_lines: bool, notes: Sequence[str]
+    activity: Activity, account: str | None, with_lines: bool, notes: Sequence[Message]
 ) -> bytes:
     """`account`, if one was asked for, has its sheet even with nothing on it."""
     cash = activity.cash
@@ -62,7 +63,7 @@ def account_statement(
         "lines": cash.sort("date", "product", "contract", "kind") if with_lines else cash.clear(),
     }
     if (count := sum(map(len, tables.values()))) > PAGE_ROWS:
-        raise SettleError(
+        raise Fault.TOO_LARGE.error(
             f"A page holds {PAGE_ROWS:,} rows, and this one needs {count:,}. "
             "Ask for one account or fewer days, or write .csv or .parquet."
         )

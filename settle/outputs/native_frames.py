@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from settle.errors import SettleError
+from settle.codes import Fault
 from settle.outputs.result import Result, as_text
 
 if TYPE_CHECKING:
@@ -119,7 +119,7 @@ def _places(name: str, figures: Sequence[Decimal | None]) -> int:
     distinct = {each for each in figures if each}
     places = max([2, *(-int(each.as_tuple().exponent) for each in distinct)])
     if max((each.adjusted() + 1 for each in distinct), default=0) + places > _DIGITS:
-        raise SettleError(
+        raise Fault.TOO_LARGE.error(
             f"The column {name} needs more than the {_DIGITS} digits that polars holds. "
             'Use frames="pandas".'
         )

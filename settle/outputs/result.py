@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from settle.contracts.instrument import SCHEDULE_COLUMNS, Instrument
+from settle.errors import Message
 from settle.tables.cells.safe_text import NEEDS_QUOTES, guarded
 
 if TYPE_CHECKING:
@@ -33,9 +34,9 @@ class Columnar(Sequence[Sequence[Any]]):
 class Result(NamedTuple):
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
-    doubts: Sequence[str] = ()
+    doubts: Sequence[Message] = ()
     """Warnings that `--strict` turns into an error."""
-    notes: Sequence[str] = ()
+    notes: Sequence[Message] = ()
     """Warnings that it does not."""
 
     def column(self, name: str) -> list[Any]:

@@ -6,13 +6,14 @@ from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from typing import Any
 
+from settle.codes import Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.periods import month_start
 from settle.contracts.product_rules import month_named
 from settle.contracts.prose import why_moved
 from settle.days.dates import Day
 from settle.days.venue import CONFIRMED, OPEN, PROVISIONAL
-from settle.errors import SettleError, listing, quoted
+from settle.errors import Message, listing, quoted
 from settle.outputs.result import Result, as_text, csv_text, json_text, schedule_table
 from settle.outputs.table_files import cell_text
 from settle.outputs.whole_writes import write_whole
@@ -25,7 +26,11 @@ _WIDEST = 100
 
 
 def export(
-    contracts: Sequence[Instrument], start: Day, end: Day, out: FilePath, notes: Sequence[str] = ()
+    contracts: Sequence[Instrument],
+    start: Day,
+    end: Day,
+    out: FilePath,
+    notes: Sequence[Message] = (),
 ) -> None:
     """`start` and `end` name the months that were asked for."""
     path, extension = _destination(out, EXTENSIONS)
@@ -63,7 +68,7 @@ def _destination(out: FilePath, extensions: Sequence[str]) -> tuple[str, str]:
     path = as_path(out, "--out")
     extension = os.path.splitext(path)[1].lower()
     if extension not in extensions:
-        raise SettleError(f"{quoted(path)} must end in {listing(extensions, 'or')}.")
+        raise Fault.BAD_ARGUMENT.error(f"{quoted(path)} must end in {listing(extensions, 'or')}.")
     return path, extension
 
 

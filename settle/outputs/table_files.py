@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from settle.errors import SettleError
+from settle.codes import Fault
 from settle.outputs.columns import Columns
 from settle.outputs.result import Result, as_text, csv_text
 
@@ -32,7 +32,7 @@ def _parquet(result: Result) -> bytes:
 
 def _workbook(result: Result) -> bytes:
     if len(result.rows) >= SHEET_ROWS:
-        raise SettleError(
+        raise Fault.TOO_LARGE.error(
             f"A sheet holds {SHEET_ROWS - 1:,} rows under its header, and there are "
             f"{len(result.rows):,}. Write .csv or .parquet, or ask for fewer days or one account."
         )

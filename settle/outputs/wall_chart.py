@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
+from settle.codes import Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.periods import month_of
 from settle.contracts.prose import why_moved
 from settle.days.dates import MONTHS, spoken
 from settle.days.grid import without_advice
 from settle.days.venue import CONFIRMED, PROVISIONAL, TRADING_KINDS
-from settle.errors import SettleError
+from settle.errors import Message
 from settle.outputs.pages import render
 from settle.outputs.timeline import ticks, timeline
 
@@ -55,9 +56,11 @@ class Month(NamedTuple):
     """For each product, the days of the expiries that a day names, such as `2-6, 9*`."""
 
 
-def wall_chart(contracts: Sequence[Instrument], notes: Sequence[str] = ()) -> bytes:
+def wall_chart(contracts: Sequence[Instrument], notes: Sequence[Message] = ()) -> bytes:
     if not contracts:
-        raise SettleError("There are no contracts in those months to draw. Widen the range.")
+        raise Fault.NO_SUCH_CONTRACT.error(
+            "There are no contracts in those months to draw. Widen the range."
+        )
     entries = sorted(
         (Entry(contract, why_moved(contract)) for contract in contracts),
         key=lambda entry: entry.contract.final_settlement_day,

@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
+from settle.codes import Fault
 from settle.errors import SettleError, printable
 
 _STAGING = ".settle-partial-"
@@ -19,7 +20,7 @@ def is_windows() -> bool:
 
 
 def cannot_write(path: str, error: OSError) -> SettleError:
-    return SettleError(
+    return Fault.CANNOT_WRITE.error(
         f"{printable(path)} cannot be written: {error.strerror or error}. Nothing was changed."
     )
 

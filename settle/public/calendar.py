@@ -4,6 +4,7 @@ from datetime import date
 from operator import index as as_integer
 from typing import TYPE_CHECKING, Any, overload
 
+from settle.codes import Fault
 from settle.days.dates import Day, as_date, is_column
 from settle.days.grid import Grid
 from settle.days.venue import (
@@ -11,7 +12,7 @@ from settle.days.venue import (
     ExceptionalDay,
     Session,
 )
-from settle.errors import SettleError, quoted
+from settle.errors import quoted
 from settle.public.frames import warn_caller
 
 if TYPE_CHECKING:
@@ -209,7 +210,9 @@ class Calendar:
 
 def _checked(calendar: Calendar) -> Calendar:
     if not isinstance(calendar, Calendar):
-        raise SettleError(f'{quoted(calendar)} is not a Calendar. Try settle.calendar("NYSE").')
+        raise Fault.BAD_ARGUMENT.error(
+            f'{quoted(calendar)} is not a Calendar. Try settle.calendar("NYSE").'
+        )
     return calendar
 
 
@@ -217,7 +220,9 @@ def _whole(n: Any) -> int:
     try:
         return as_integer(n)
     except TypeError:
-        raise SettleError(f"{quoted(n)} is not a whole number of business days.") from None
+        raise Fault.BAD_ARGUMENT.error(
+            f"{quoted(n)} is not a whole number of business days."
+        ) from None
 
 
 def to_numpy(calendar: Calendar) -> "np.busdaycalendar":

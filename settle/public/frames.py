@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Generic, cast
 
-from settle.errors import SettleError, SettleWarning, quoted
+from settle.codes import Fault
+from settle.errors import SettleWarning, quoted
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -33,7 +34,7 @@ class Frames(Generic[Frame]):
 
     def __init__(self, library: str | None = None) -> None:
         if not (library is None or (isinstance(library, str) and library in ("pandas", "polars"))):
-            raise SettleError(
+            raise Fault.BAD_ARGUMENT.error(
                 f'frames is {quoted(library)}. Give "pandas" or "polars", or leave it out.'
             )
         self.library = library

@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Any, Generic
 
 from settle.batch.run import FinishedRun
+from settle.errors import Message
 from settle.public.frames import Frame, Frames
 
 
@@ -25,7 +26,7 @@ class Run(Generic[Frame]):
         return self._run.record
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Message]:
         return list(self._run.record["warnings"])
 
     @cached_property

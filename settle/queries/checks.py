@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
+from settle.codes import Caution, Fault
 from settle.contracts.language.market_terms import PriceLimits
 from settle.contracts.products import Products
-from settle.errors import SettleError, listing, plural
+from settle.errors import Message, listing, plural
 from settle.inputs import desk_tickets
 from settle.inputs.reference_data import ReferenceData
 from settle.market_rules.orders import OrderVerdict, check_order
@@ -44,7 +45,7 @@ def _check(
     read: Callable[[Table, Products], list[Item]],
     check: Callable[[Item, LimitPrices | None], OrderVerdict | TradeVerdict],
 ) -> Result:
-    notes: list[str] = []
+    notes: list[Message] = []
     items = read(Table(source, layout, data.reading, notes.append), data.products)
     limited = {
         item.ticket.product.code
@@ -53,7 +54,7 @@ def _check(
         if not item.ticket.product.option
     }
     if (given.amounts or given.estimates) and len(limited) > 1:
-        raise SettleError(
+        raise Fault.BAD_ARGUMENT.error(
             "--amounts and --estimate are for one product, and the file has "
             f"{listing(sorted(limited))}. Check each by itself, or put the amounts in their specs."
         )
@@ -65,7 +66,9 @@ def _check(
                 own = given if code in limited else LimitInputs()
                 limits[code] = limit_prices(ticket.product, market, own, ticket.day)
     elif limited:
-        notes.append("Without --prices, nothing is held to the limit price.")
+        notes.append(
+            Caution.UNCHECKED.says("Without --prices, nothing is held to the limit price.")
+        )
     verdicts = [check(item, limits.get(item.ticket.product.code)) for item in items]
     left_out = Counter(
         (item.ticket.product.code, verdict.unchecked)
@@ -73,7 +76,7 @@ def _check(
         if verdict.unchecked
     )
     doubts = [
-        f"Unchecked in {plural(count, f'{code} row')}: {what}."
+        Caution.UNCHECKED.says(f"Unchecked in {plural(count, f'{code} row')}: {what}.")
         for (code, what), count in left_out.items()
     ]
     return Result(columns, verdicts, doubts, list(dict.fromkeys(notes)))

@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import date, timedelta
 
+from settle.codes import Caution, Fault
 from settle.contracts.dates.front import check_launched
 from settle.contracts.instrument import Instrument
 from settle.contracts.periods import Period, month_of
 from settle.contracts.product_rules import ProductRules
 from settle.contracts.products import Products
 from settle.days.venue import PROVISIONAL
-from settle.errors import CoverageError, SettleError, UnknownTermError, listing
+from settle.errors import CoverageError, Message, SettleError, UnknownTermError, listing
 from settle.outputs.result import Result
 from settle.queries.contracts import chosen_products, doubts_about
 
@@ -25,7 +26,7 @@ DayAt = Callable[[ProductRules], date]
 
 
 def coming(
-    product: ProductRules, on: date, count: int, weekly: bool, notes: list[str]
+    product: ProductRules, on: date, count: int, weekly: bool, notes: list[Message]
 ) -> list[Instrument]:
     """The first contracts to settle on or after a day; fewer, and a note, where the calendar ends.
 
@@ -50,7 +51,9 @@ def coming(
         except CoverageError as error:
             if not found:
                 raise
-            notes += [f"The list stops short at {error}"] * (len(found) < count)
+            notes += [Caution.INCOMPLETE_LIST.says(f"The list stops short at {error.message}")] * (
+                len(found) < count
+            )
             break
         if len(found) >= count:
             break
@@ -62,14 +65,16 @@ def coming(
 def next_expiry(product: ProductRules, on: date) -> Instrument:
     for contract in coming(product, on, 1, False, []):
         return contract
-    raise SettleError(f"{product.code} has no contract that settles on or after {on}.")
+    raise Fault.NO_SUCH_CONTRACT.error(
+        f"{product.code} has no contract that settles on or after {on}."
+    )
 
 
 def next_expiries(
     products: Products, names: str | Iterable[str] | None, day_at: DayAt, weekly: bool = False
 ) -> Result:
     """The next few of each product named, or the next one of every product that trades."""
-    notes: list[str] = []
+    notes: list[Message] = []
     if names is None:
         found, notes = _one_of_each(products, day_at, weekly)
     else:
@@ -78,7 +83,7 @@ def next_expiries(
             (c, day) for each, day in days.items() for c in coming(each, day, _FEW, weekly, notes)
         ]
         notes += [
-            f"{each.about.pro_forma}: dates after that are pro forma."
+            Caution.PRO_FORMA.says(f"{each.about.pro_forma}: dates after that are pro forma.")
             for each in days
             if each.about.pro_forma
         ]
@@ -90,7 +95,7 @@ def next_expiries(
 
 def _one_of_each(
     products: Products, day_at: DayAt, weekly: bool
-) -> tuple[list[tuple[Instrument, date]], list[str]]:
+) -> tuple[list[tuple[Instrument, date]], list[Message]]:
     found, unknown = list[tuple[Instrument, date]](), dict[str, SettleError]()
     for product in products.all():
         if product.has_dates and not product.about.pro_forma:
@@ -106,19 +111,23 @@ def _one_of_each(
     if not found:
         raise next(iter(unknown.values()))
     return found, [
-        f"The next expiry is not known for {listing(unknown)}. "
-        f"`settle next {next(iter(unknown))}` says why, given the same day."
+        Caution.INCOMPLETE_LIST.says(
+            f"The next expiry is not known for {listing(unknown)}. "
+            f"`settle next {next(iter(unknown))}` says why, given the same day."
+        )
     ]
 
 
-def _in_brief(contracts: list[Instrument]) -> list[str]:
+def _in_brief(contracts: list[Instrument]) -> list[Message]:
     """One line for all that are provisional, whatever their reasons."""
     unsure = [each for each in contracts if each.status == PROVISIONAL]
     lines = doubts_about(unsure)
     if len(lines) > 1:
         lines = [
-            f"{len(unsure)} of these expiries are provisional. "
-            f"`settle expiry {unsure[0]} --explain` says why, and likewise for the others."
+            Caution.PROVISIONAL.says(
+                f"{len(unsure)} of these expiries are provisional. "
+                f"`settle expiry {unsure[0]} --explain` says why, and likewise for the others."
+            )
         ]
     return doubts_about(each for each in contracts if each.status != PROVISIONAL) + lines
 

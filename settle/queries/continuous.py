@@ -11,13 +11,15 @@ from typing import NamedTuple
 from settle.clearing.back_adjustment import Link, back_adjusted
 from settle.clearing.market import Market
 from settle.clearing.restatement import restated_part
+from settle.codes import Caution, Fault
 from settle.contracts.active_front import follow
 from settle.contracts.dates.front import check_roll
 from settle.contracts.instrument import Instrument
 from settle.contracts.product_rules import ProductRules
 from settle.days.dates import Day
+from settle.days.grid import provisional_days
 from settle.days.venue import PROVISIONAL
-from settle.errors import SettleError, UnknownTermError, listing, plural, quoted
+from settle.errors import Message, UnknownTermError, listing, plural, quoted
 from settle.exact import as_multiplier, as_price
 from settle.inputs.given import open_inputs
 from settle.inputs.markets.market_data import read_market
@@ -48,7 +50,7 @@ def continuous_table(
 ) -> Result:
     product = data.products.product(code)
     _check(product, method)
-    grid, notes = product.trading, list[str]()
+    grid, notes = product.trading, list[Message]()
     first, last = grid.span(start, end)
     role = _ROLES[method.roll_on] if method.roll_on else None
     given = open_inputs({"prices": prices})
@@ -61,7 +63,7 @@ def continuous_table(
         return Result(COLUMNS, [], notes=notes)
     if not any(market.price(contract, day) for day, contract in series):
         day, contract = series[0]
-        raise SettleError(
+        raise Fault.MISSING_PRICE.error(
             f"No day from {first} to {last} has a price for the contract held, starting with "
             f"{contract} on {day}. Add them to --prices.{market.near_names(contract)}"
         )
@@ -75,33 +77,37 @@ def continuous_table(
     doubts += _lacking(unpriced, "settlement price", "The series is left empty there.")
     doubts += _scale_doubts(series, links)
     held = dict.fromkeys(contract for _, contract in series)
-    doubts += doubts_about(c for c in held if c.status == PROVISIONAL) or [
-        f"Some days are provisional: {why}." for why in grid.unpublished(last.toordinal())
-    ]
-    notes += [*market.doubts_about(series[0][1]), *_multiplier_notes(series, links, method.adjust)]
+    doubts += doubts_about(c for c in held if c.status == PROVISIONAL) or provisional_days(
+        grid.unpublished(last.toordinal())
+    )
+    notes += _multiplier_notes(series, links, method.adjust)
     return Result(COLUMNS, rows, doubts, notes)
 
 
 def _check(product: ProductRules, method: Method) -> None:
     if product.option:
         future = f" Its index's future is {product.option.future}." if product.option.future else ""
-        raise SettleError(
+        raise Fault.NOT_SUPPORTED.error(
             f"{product.code} is an option, and only a future has a continuous series.{future}"
         )
     check_roll(method.nth, 0 if method.days_before is None else method.days_before)
     if method.adjust not in ("none", "difference", "ratio"):
-        raise SettleError(
+        raise Fault.BAD_ARGUMENT.error(
             f'adjust is {quoted(method.adjust)}. Give "none", "difference" or "ratio".'
         )
     if method.roll_on not in (None, *_ROLES):
-        raise SettleError(f'roll_on is {quoted(method.roll_on)}. Give "volume" or "open-interest".')
+        raise Fault.BAD_ARGUMENT.error(
+            f'roll_on is {quoted(method.roll_on)}. Give "volume" or "open-interest".'
+        )
     if method.roll_on and method.days_before is not None:
-        raise SettleError("--days-before and --roll-on each say when to roll. Give only one.")
+        raise Fault.BAD_ARGUMENT.error(
+            "--days-before and --roll-on each say when to roll. Give only one."
+        )
 
 
 def _holdings(
     product: ProductRules, first: date, last: date, market: Market, method: Method
-) -> tuple[list[Holding], list[str]]:
+) -> tuple[list[Holding], list[Message]]:
     """Each business day, and each special session that has a price, with any doubts."""
     grid = product.trading
     # A special session comes after a close, so it has the next business day's contract.
@@ -114,7 +120,7 @@ def _holdings(
         what = _ROLES[method.roll_on].replace("_", " ")
         known = [day for code, _, day in market.activity if code == product.code]
         if not known:
-            raise SettleError(
+            raise Fault.MISSING_PRICE.error(
                 f"--prices gives no {what} for {product.code}. Add that column, name it with "
                 f"--column {_ROLES[method.roll_on]}=HEADER, or roll by --days-before."
             )
@@ -149,7 +155,7 @@ def _links(series: list[Holding], market: Market) -> list[Link]:
         more = len(gaps) - _DAYS_NAMED
         rest = [f"So it is with {plural(more, 'more roll')}."] if more > 0 else []
         remedy = f"Add what is missing to --prices.{market.near_names(series[0][1])}"
-        raise SettleError("\n".join([*gaps[:_DAYS_NAMED], *rest, remedy]))
+        raise Fault.MISSING_PRICE.error("\n".join([*gaps[:_DAYS_NAMED], *rest, remedy]))
     day, contract = series[-1]
     return [*links, Link(price(contract, day))]
 
@@ -160,7 +166,7 @@ def _rescaling(contract: Instrument, since: date, day: date) -> Fraction:
     return Fraction(contract.multiplier_on(since)) / Fraction(contract.multiplier_on(day))
 
 
-def _lacking(absent: Iterable[tuple[Instrument, date]], what: str, outcome: str) -> list[str]:
+def _lacking(absent: Iterable[tuple[Instrument, date]], what: str, outcome: str) -> list[Message]:
     """One line for each contract."""
     days: dict[Instrument, list[str]] = {}
     for contract, day in absent:
@@ -170,10 +176,13 @@ def _lacking(absent: Iterable[tuple[Instrument, date]], what: str, outcome: str)
         is_short = len(each) <= _DAYS_NAMED
         return listing(each) if is_short else f"{len(each):,} days from {each[0]} to {each[-1]}"
 
-    return [f"{c} has no {what} for {named(each)}. {outcome}" for c, each in days.items()]
+    return [
+        Caution.SERIES_IN_DOUBT.says(f"{c} has no {what} for {named(each)}. {outcome}")
+        for c, each in days.items()
+    ]
 
 
-def _scale_doubts(series: list[Holding], links: list[Link]) -> Iterator[str]:
+def _scale_doubts(series: list[Holding], links: list[Link]) -> Iterator[Message]:
     """Some vendors put old prices on the new scale, and they would be rescaled twice."""
     for place, ((day, contract), link) in enumerate(zip(series, links, strict=True)):
         if link.rescaling == 1:
@@ -184,24 +193,30 @@ def _scale_doubts(series: list[Holding], links: list[Link]) -> Iterator[str]:
             move = Fraction(after) / Fraction(before)
             if max(move, 1 / move) < max(move / link.rescaling, link.rescaling / move):
                 yield (
-                    f"{contract.product} was rescaled after {day}, but its prices go from {before} "
-                    f"to {after}, as if on one scale. Give them as the exchange published them."
+                    Caution.SERIES_IN_DOUBT.says(
+                        f"{contract.product} was rescaled after {day}, but its prices go from {before} "
+                        f"to {after}, as if on one scale. Give them as the exchange published them."
+                    )
                 )
 
 
-def _multiplier_notes(series: list[Holding], links: list[Link], adjust: str) -> Iterator[str]:
+def _multiplier_notes(series: list[Holding], links: list[Link], adjust: str) -> Iterator[Message]:
     for ((since, old), (day, new)), link in zip(pairwise(series), links, strict=False):
         if link.rescaling != 1:
             outcome = "jumps there" if adjust == "none" else "is on the new scale throughout"
             yield (
-                f"{new.product}'s prices were multiplied by {link.rescaling} on {day}. "
-                f"The adjusted column {outcome}."
+                Caution.SERIES_RESCALED.says(
+                    f"{new.product}'s prices were multiplied by {link.rescaling} on {day}. "
+                    f"The adjusted column {outcome}."
+                )
             )
             continue
         with suppress(UnknownTermError):  # a series of prices needs no multiplier
             before, now = old.multiplier_on(since), new.multiplier_on(day)
             if before != now:
                 yield (
-                    f"The multiplier of the contract held changes from {as_multiplier(before)} to "
-                    f"{as_multiplier(now)} on {day}. The series is in points, so it is unaffected."
+                    Caution.SERIES_RESCALED.says(
+                        f"The multiplier of the contract held changes from {as_multiplier(before)} to "
+                        f"{as_multiplier(now)} on {day}. The series is in points, so it is unaffected."
+                    )
                 )

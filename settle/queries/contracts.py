@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
+from settle.codes import Caution, Fault
 from settle.contracts.dates.series import Slot
 from settle.contracts.instrument import Instrument, early_listings
 from settle.contracts.language.terms import Calendars, FinalSettlementDay, Listing, Multiplier
@@ -13,8 +14,9 @@ from settle.contracts.product_rules import ProductRules
 from settle.contracts.products import Products
 from settle.contracts.range_notes import left_out_of_months
 from settle.days.dates import Day, as_date
+from settle.days.grid import provisional_days
 from settle.days.venue import NEEDS_DETERMINATION, PROVISIONAL
-from settle.errors import SettleError, listing, plural
+from settle.errors import Message, SettleError, listing, plural
 from settle.outputs.result import Result
 
 _PRODUCT_COLUMNS = (
@@ -24,7 +26,7 @@ _PRODUCT_COLUMNS = (
 
 class Schedule(NamedTuple):
     contracts: list[Instrument]
-    notes: list[str]
+    notes: list[Message]
     """What the list leaves out."""
 
 
@@ -99,7 +101,7 @@ def chosen_products(products: Products, names: str | Iterable[str]) -> list[Prod
     """Each once, in the order named."""
     given = [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
     if not given:
-        raise SettleError("Name at least one product.")
+        raise Fault.BAD_ARGUMENT.error("Name at least one product.")
     return list(dict.fromkeys(products.product(name) for name in given))
 
 
@@ -116,7 +118,7 @@ def scheduled(
     return found
 
 
-def doubts_about(contracts: Iterable[Instrument]) -> list[str]:
+def doubts_about(contracts: Iterable[Instrument]) -> list[Message]:
     """One line for each reason, however many contracts share it."""
     groups: dict[tuple[str, ...], list[Instrument]] = {}
     lines = []
@@ -126,16 +128,18 @@ def doubts_about(contracts: Iterable[Instrument]) -> list[str]:
         elif contract.status == PROVISIONAL:
             groups.setdefault(contract.doubts, []).append(contract)
     for reasons, (first, *others) in groups.items():
-        more = f"{first} and {plural(len(others), 'other')} are provisional: {'; '.join(reasons)}."
+        more = Caution.PROVISIONAL.says(
+            f"{first} and {plural(len(others), 'other')} are provisional: {'; '.join(reasons)}."
+        )
         lines.append(more if others else first.doubt)
     return lines
 
 
-def inference_note(product: ProductRules, on: Day) -> list[str]:
+def inference_note(product: ProductRules, on: Day) -> list[Message]:
     note = f"{product.code}'s listings are inferred from its usual cycle; the exchange may differ."
     roster = product.roster
     doubt = roster.cycle_doubt(as_date(on, roster.expiry.trading.zones).toordinal())
-    return [note] * roster.terms.inferred + [doubt] * bool(doubt)
+    return [Caution.INFERRED_LISTING.says(n) for n in (note * roster.terms.inferred, doubt) if n]
 
 
 def roll_table(product: ProductRules, start: Day, end: Day, days_before: int, nth: int) -> Result:
@@ -145,5 +149,5 @@ def roll_table(product: ProductRules, start: Day, end: Day, days_before: int, nt
     rows = [(day, each.contract, each.symbol) for day, each in zip(days, held, strict=True)]
     unpublished = grid.unpublished(as_date(end, grid.zones).toordinal())
     doubts = doubts_about(c for c in dict.fromkeys(held) if c.status == PROVISIONAL)
-    doubts = doubts or [f"Some days are provisional: {why}." for why in unpublished]
+    doubts = doubts or provisional_days(unpublished)
     return Result(("date", "contract", "symbol"), rows, doubts)

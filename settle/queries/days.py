@@ -7,9 +7,10 @@ from contextlib import suppress
 from datetime import date
 from typing import TYPE_CHECKING
 
+from settle.codes import Caution
 from settle.days.calendars import Calendars
 from settle.days.dates import Day, as_date
-from settle.days.grid import Grid
+from settle.days.grid import Grid, provisional_days
 from settle.errors import SettleError, UnknownTermError, listing, suggestion
 from settle.inputs.reference_data import ReferenceData
 from settle.outputs.result import Result
@@ -30,14 +31,14 @@ def subject(data: ReferenceData, name: str) -> tuple[Grid, ProductRules | None]:
         return data.calendars.grid(name), None
     except SettleError as error:
         hint = suggestion(name, data.products.catalogue.codes)
-        raise type(error)(f"{error} A product will do too.{hint}") from None
+        raise type(error)(error.message.then(f"A product will do too.{hint}")) from None
 
 
 def _result(
     grid: Grid, start: Day, end: Day, columns: str, rows: Iterable[tuple[object, ...]]
 ) -> Result:
     first, last = as_date(start, grid.zones), as_date(end, grid.zones)
-    doubts = [f"Some days are provisional: {why}." for why in grid.unpublished(last.toordinal())]
+    doubts = provisional_days(grid.unpublished(last.toordinal()))
     notes = grid.disputes(first, last) + grid.incomplete(first.toordinal(), last.toordinal())
     return Result(columns.split(), list(rows), doubts, notes + grid.cautions())
 
@@ -50,7 +51,11 @@ def holidays(data: ReferenceData, name: str, start: Day, end: Day) -> Result:
         try:
             days = product.timetable.exceptional_days(first, last)
         except UnknownTermError as error:
-            notes.append(f"These are {grid.name}'s days, and no more. {error}")
+            notes.append(
+                Caution.INCOMPLETE_CALENDAR.says(
+                    f"These are {grid.name}'s days, and no more. {error.message}"
+                )
+            )
     rows = [(row.date, row.kind, row.name, row.announced, grid.status(row.date)) for row in days]
     result = _result(grid, start, end, "date kind name announced status", rows)
     return result._replace(notes=[*result.notes, *notes])
@@ -70,7 +75,9 @@ def sessions(data: ReferenceData, name: str, start: Day, end: Day, special: bool
         return result
     why = "share no hours" if "&" in grid.name else "has no hours on record"
     days = listing(blank) if len(blank) < 6 else f"{len(blank)} days"
-    return result._replace(notes=[*result.notes, f"{grid.name} {why} on {days}."])
+    return result._replace(
+        notes=[*result.notes, Caution.INCOMPLETE_CALENDAR.says(f"{grid.name} {why} on {days}.")]
+    )
 
 
 def audit_table(calendars: Calendars, name: str) -> Result:

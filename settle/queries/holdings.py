@@ -10,8 +10,9 @@ import numpy as np
 import polars as pl
 
 from settle.batch.sums import Sums
+from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
-from settle.errors import Problems, file_error, listing, quoted
+from settle.errors import Message, Problems, Warn, listing, quoted
 from settle.inputs.books.positions import HOLDINGS, Book, Positions, alike_but_for_case
 from settle.inputs.books.quantity_columns import choices
 from settle.inputs.brokers.files import StatementFiles
@@ -76,9 +77,7 @@ def _net_positions(
     return sums.result(), list(numbers)
 
 
-def _open(
-    positions: File, data: ReferenceData, on: date | None, warn: Callable[[str], None]
-) -> Book:
+def _open(positions: File, data: ReferenceData, on: date | None, warn: Warn) -> Book:
     source = Source(positions, "positions")
 
     def opened(table: Source) -> Book:
@@ -91,7 +90,7 @@ def _open(
     )
 
 
-def _notes(book: Book, frame: pl.DataFrame) -> list[str]:
+def _notes(book: Book, frame: pl.DataFrame) -> list[Message]:
     accounts = book.names.gather(frame["account"].unique())
     return book.notes() + alike_but_for_case(accounts, "accounts")
 
@@ -100,7 +99,7 @@ def holders(
     positions: File,
     data: ReferenceData,
     on: date,
-    warn: Callable[[str], None],
+    warn: Warn,
     wanted: Set[Instrument],
 ) -> dict[Instrument, list[tuple[str, str, int]]]:
     """For each wanted expiry: the account, the contract with any strike, and the net quantity."""
@@ -124,14 +123,16 @@ def _by_strike(contract: Instrument) -> tuple[Decimal, str]:
     return contract.strike or Decimal(0), contract.right or ""
 
 
-def _with_owners(frame: pl.DataFrame, book: Book, warn: Callable[[str], None]) -> pl.DataFrame:
+def _with_owners(frame: pl.DataFrame, book: Book, warn: Warn) -> pl.DataFrame:
     """A row with no owner takes the one on its account's other rows, or else is its account's."""
     owner = pl.col("owner")
     if (frame["owner"] > 0).any():
         is_shared = owner.filter(owner > 0).n_unique().over("account") > 1
         for account in frame.filter((owner == 0) & is_shared)["account"].head(1):
             cause = f"account {quoted(book.names[account])} has several owners, and rows with none."
-            raise file_error(book.table.name, f"{cause} Fill those in.", None, "owner")
+            raise Fault.MISSING_VALUE.in_file(
+                book.table.name, f"{cause} Fill those in.", None, "owner"
+            )
         frame = frame.with_columns(
             owner=pl.when(owner > 0).then(owner).otherwise(owner.max().over("account"))
         )
@@ -141,7 +142,7 @@ def _with_owners(frame: pl.DataFrame, book: Book, warn: Callable[[str], None]) -
 
 
 def check_positions(positions: File, data: ReferenceData, on: date | None) -> Result:
-    notes: list[str] = []
+    notes: list[Message] = []
     book = _open(positions, data, on, notes.append)
 
     def has_expired(contract: Instrument) -> bool:
@@ -155,7 +156,11 @@ def check_positions(positions: File, data: ReferenceData, on: date | None) -> Re
     notes += _notes(book, frame)
     frame = _with_owners(frame, book, notes.append)
     if expired := sorted({str(contract.expiry) for contract in contracts if has_expired(contract)}):
-        notes.append(f"Expired before {on}, and not counted: {listing(expired)}.")
+        notes.append(
+            Caution.EXPIRED_POSITION.says(
+                f"Expired before {on}, and not counted: {listing(expired)}."
+            )
+        )
     codes = sorted({contract.product for contract in contracts})
     levels = {code: levels_of(data.products.product(code), on) for code in codes}
     places = pl.Series([codes.index(c.product) for c in contracts], dtype=pl.UInt32)
@@ -179,9 +184,15 @@ def check_positions(positions: File, data: ReferenceData, on: date | None) -> Re
         findings += levels[code].findings(owner, held, not_exempt)
     options = [code for code in codes if data.products.product(code).option]
     unknown = [code for code in codes if levels[code].lowest is None and code not in options]
-    doubts = [f"Unchecked: we have no position levels for {listing(unknown)}."] if unknown else []
+    doubts = (
+        [Caution.UNCHECKED.says(f"Unchecked: we have no position levels for {listing(unknown)}.")]
+        if unknown
+        else []
+    )
     if options:
         doubts.append(
-            f"Unchecked: options count towards no position level here: {listing(options)}."
+            Caution.UNCHECKED.says(
+                f"Unchecked: options count towards no position level here: {listing(options)}."
+            )
         )
     return Result(Finding._fields, findings, doubts, list(dict.fromkeys(notes)))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any, NamedTuple
 
+from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.periods import Period, month_of
 from settle.contracts.product_rules import ProductRules
@@ -11,7 +12,7 @@ from settle.days.calendars import Calendars, Closure
 from settle.days.dates import Day, as_date
 from settle.days.grid import Grid
 from settle.days.venue import HOLIDAY, OPEN, UNSCHEDULED, ExceptionalDay
-from settle.errors import CoverageError, SettleError, UnknownTermError, listing, quoted
+from settle.errors import CoverageError, UnknownTermError, listing, quoted
 from settle.inputs.reference_data import ReferenceData
 from settle.outputs.result import Result
 from settle.queries.contracts import doubts_about
@@ -36,14 +37,18 @@ def impact(
     data: ReferenceData, calendar: str, day: Day, kind: str, positions: File | None
 ) -> Result:
     if kind not in KINDS:
-        raise SettleError(f"{quoted(kind)} is not a kind of closure. Give {listing(KINDS, 'or')}.")
+        raise Fault.BAD_ARGUMENT.error(
+            f"{quoted(kind)} is not a kind of closure. Give {listing(KINDS, 'or')}."
+        )
     grid = data.products.calendars.grid(calendar)
     when = as_date(day, grid.zones)
     notes = []
     if kind != OPEN and not grid.is_open(when.toordinal()):
-        notes.append(f"On {when} {grid.why_closed(when.toordinal())} already.")
+        notes.append(
+            Caution.NOTHING_FOUND.says(f"On {when} {grid.why_closed(when.toordinal())} already.")
+        )
     if kind == OPEN and grid.is_open(when.toordinal()):
-        notes.append(f"On {when} {grid.name} is open already.")
+        notes.append(Caution.NOTHING_FOUND.says(f"On {when} {grid.name} is open already."))
 
     def changes(as_kind: str) -> dict[Instrument, list[tuple[Any, ...]]]:
         row = ExceptionalDay(when, as_kind, announced=date.min)
@@ -59,7 +64,11 @@ def impact(
 
     moved = changes(kind)
     if kind == HOLIDAY and changes(UNSCHEDULED) != moved:
-        notes.append("This takes the day as a holiday. --kind unscheduled moves dates otherwise.")
+        notes.append(
+            Caution.OTHER_KIND_DIFFERS.says(
+                "This takes the day as a holiday. --kind unscheduled moves dates otherwise."
+            )
+        )
     notes += grid.cautions()
     is_recent = data.products.catalogue.is_recent
     if positions is None:

@@ -1,17 +1,18 @@
 """Price limits and halts, from files."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from settle.clearing.market import Market
+from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.language.market_terms import DailySettlement, three_rising
 from settle.contracts.periods import month_of
 from settle.contracts.product_rules import ProductRules
 from settle.days.dates import Day, as_date
-from settle.errors import SettleError, listing
+from settle.errors import Message, SettleError, Warn, listing
 from settle.inputs.events import EVENTS, read_events
 from settle.inputs.given import open_inputs
 from settle.inputs.markets.market_data import read_market
@@ -45,13 +46,11 @@ class DayLimits(NamedTuple):
 def _figure(value: Figure) -> Decimal:
     number = read_number(str(value), ".")
     if number <= 0:
-        raise SettleError(f"{number} is not above zero.")
+        raise Fault.BAD_ARGUMENT.error(f"{number} is not above zero.")
     return number
 
 
-def price_market(
-    prices: NamedFiles | None, data: ReferenceData, warn: Callable[[str], None]
-) -> Market:
+def price_market(prices: NamedFiles | None, data: ReferenceData, warn: Warn) -> Market:
     return read_market(open_inputs({"prices": prices}), data.products, data.reading, warn)
 
 
@@ -65,7 +64,9 @@ def limit_prices(
     try:
         amounts = () if given.amounts is None else three_rising(tuple(map(_figure, given.amounts)))
     except (ValueError, TypeError):
-        raise SettleError("Give three amounts, smallest first, like 30.5,61.0,91.5.") from None
+        raise Fault.BAD_ARGUMENT.error(
+            "Give three amounts, smallest first, like 30.5,61.0,91.5."
+        ) from None
     estimates = {
         product.contract(name, on=on).contract: _figure(price)
         for name, price in (given.estimates or {}).items()
@@ -76,12 +77,14 @@ def limit_prices(
 def _future(data: ReferenceData, name: str, what: str) -> ProductRules:
     product = data.products.product(name)
     if product.option:
-        raise SettleError(f"{product.code} is an option, and we work out {what} only for futures.")
+        raise Fault.NOT_SUPPORTED.error(
+            f"{product.code} is an option, and we work out {what} only for futures."
+        )
     return product
 
 
 def day_limits(data: ReferenceData, name: str, on: Day, given: LimitInputs) -> DayLimits:
-    product, notes = _future(data, name, "price limits"), list[str]()
+    product, notes = _future(data, name, "price limits"), list[Message]()
     grid = product.trading
     day = as_date(on, grid.zones)
     limits = limit_prices(product, price_market(given.prices, data, notes.append), given, day)
@@ -89,7 +92,9 @@ def day_limits(data: ReferenceData, name: str, on: Day, given: LimitInputs) -> D
         text = f"{product.code} has no price limits ({terms.source})."
         return DayLimits(Result(_COLUMNS, []), (), (), text, "")
     if not grid.is_open(day.toordinal()):
-        raise SettleError(f"On {day} {grid.why_closed(day.toordinal())}. Give a business day.")
+        raise Fault.NOT_A_BUSINESS_DAY.error(
+            f"On {day} {grid.why_closed(day.toordinal())}. Give a business day."
+        )
     listed, amounts = product.listed(day), limits.amounts(day)
     rows, doubts = (
         [],
@@ -104,9 +109,12 @@ def day_limits(data: ReferenceData, name: str, on: Day, given: LimitInputs) -> D
             if not any(limits.previous(other, day) for other in listed):
                 raise
             rows.append((contract.contract, None, None, None, None))
-            doubts.append(str(error))
+            doubts.append(Caution.UNCHECKED.says(error.message))
     unused = set(limits.estimates) - {contract.contract for contract in listed}
-    notes += [f"The estimate for {name} is not used: it is not listed." for name in sorted(unused)]
+    notes += [
+        Caution.UNUSED_ESTIMATE.says(f"The estimate for {name} is not used: it is not listed.")
+        for name in sorted(unused)
+    ]
     quarter = month_of(day) // 3 * 3
     fair = tuple(filter(None, (fair_value_day(product, m) for m in range(quarter, quarter + 3))))
     summary = f"{product.code} on {day}: the quarter's amounts are {listing(amounts.values)}."
@@ -122,7 +130,7 @@ def day_limits(data: ReferenceData, name: str, on: Day, given: LimitInputs) -> D
 
 
 def halts(data: ReferenceData, name: str, events: File, given: LimitInputs) -> Result:
-    product, notes = _future(data, name, "halts"), list[str]()
+    product, notes = _future(data, name, "halts"), list[Message]()
     table = Table(Source(events, "events"), EVENTS, data.reading, notes.append)
     found = read_events(table, product, data.products)
     market = price_market(given.prices, data, notes.append)

@@ -1,6 +1,6 @@
 """The table of breaks between a ledger and the other side's file."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from settle.errors import InputError, SettleError, file_error, listing, plural, printable, quoted
+from settle.codes import Caution, Fault
+from settle.errors import InputError, Message, Warn, listing, plural, printable, quoted
 from settle.exact import decimals_of, rounded
 from settle.inputs.books.other_side import read_other_side
 from settle.inputs.books.other_side_columns import FIELDS, OtherSide
@@ -47,7 +48,7 @@ class Reconciled(NamedTuple):
 def reconcile(
     path: FilePath, file: File, data: ReferenceData, on: date | None, tolerance: Tolerance
 ) -> Reconciled:
-    allowed, notes, doubts = _allowed(tolerance), list[str](), list[str]()
+    allowed, notes, doubts = _allowed(tolerance), list[Message](), list[Message]()
     rows: list[tuple[Any, ...]] = []
     with opened(path) as store:
         data, day = with_remembered(store, data), _posted_day(store, on)
@@ -72,13 +73,11 @@ def reconcile(
     return Reconciled(Result(COLUMNS, rows, doubts, [*data.notes, *notes]), summary)
 
 
-def _entries(
-    file: Resolver, day: date, data: ReferenceData, warn: Callable[[str], None]
-) -> Entries:
+def _entries(file: Resolver, day: date, data: ReferenceData, warn: Warn) -> Entries:
     try:
         return read_entries(file, day, data.reading, warn)
     except InputError as error:
-        problems = list(error.problems)
+        problems = list(error.faults)
         for place, each in enumerate(problems):
             if any(flag in each.cause for flag in _READING_FLAGS):
                 problems[place] = each._replace(cause=f"{each.cause} {_NOT_REMEMBERED}")
@@ -107,37 +106,49 @@ def _allowed(tolerance: Tolerance) -> Decimal:
             return value
     except InvalidOperation:
         pass
-    raise SettleError(f"The tolerance is {quoted(tolerance)}. Give 0 or more, like 0.01.")
+    raise Fault.BAD_ARGUMENT.error(
+        f"The tolerance is {quoted(tolerance)}. Give 0 or more, like 0.01."
+    )
 
 
 def _posted_day(store: Store, on: date | None) -> date:
     name = printable(store.path)
     if store.head is None:
-        raise SettleError(f"No day is posted in {name}. Post one first.")
+        raise Fault.NOT_POSTED.error(f"No day is posted in {name}. Post one first.")
     if on is None or on in store.days:
         return on or store.head
     if on > store.head:
-        raise SettleError(f"{on} is not posted: {name} ends on {store.head}. Post it first.")
+        raise Fault.NOT_POSTED.error(
+            f"{on} is not posted: {name} ends on {store.head}. Post it first."
+        )
     nearest = store.last_by(on) or store.days[0]
-    raise SettleError(f"{on} is not posted in {name}. Give a day that is, such as {nearest}.")
+    raise Fault.NOT_POSTED.error(
+        f"{on} is not posted in {name}. Give a day that is, such as {nearest}."
+    )
 
 
-def _days(
-    store: Store, side: OtherSide, on: date | None, doubt: Callable[[str], None]
-) -> list[date]:
+def _days(store: Store, side: OtherSide, on: date | None, doubt: Warn) -> list[date]:
     if on:
         if on not in side.days:
             covered = f"Give --on a day that it covers, such as {side.days[-1]}."
-            raise file_error(side.name, f"has no row for {on}. {covered}")
+            raise Fault.WRONG_DAY.in_file(side.name, f"has no row for {on}. {covered}")
         return [on]
     days, others = sorted({*side.days} & {*store.days}), sorted({*side.days} - {*store.days})
     if not days:
         cause = f"covers {_some(others)}, which is not posted. The ledger ends on {store.head}."
-        raise file_error(side.name, f"{cause} Post first, or give another file.")
+        raise Fault.NOT_POSTED.in_file(side.name, f"{cause} Post first, or give another file.")
     if others:
-        doubt(f"{side.name}: not posted, and so not compared: {_some(others)}.")
+        doubt(
+            Caution.NOT_COMPARED.says(
+                f"{side.name}: not posted, and so not compared: {_some(others)}."
+            )
+        )
     if gaps := sorted(set(store.since(days[0])) - {*days}):
-        doubt(f"{side.name}: posted, but not in the file, and so not compared: {_some(gaps)}.")
+        doubt(
+            Caution.NOT_COMPARED.says(
+                f"{side.name}: posted, but not in the file, and so not compared: {_some(gaps)}."
+            )
+        )
     return days
 
 
@@ -145,14 +156,14 @@ def _some(days: list[date]) -> str:
     return listing([*days[:3], *([plural(len(days) - 3, "more day")] if days[3:] else [])])
 
 
-def _fields(store: Store, side: OtherSide, day: date, doubt: Callable[[str], None]) -> set[str]:
+def _fields(store: Store, side: OtherSide, day: date, doubt: Warn) -> set[str]:
     """An opening book has positions, but no cash."""
     fields = set(side.fields)
     if day == store.opened_on and (cash := [f for f in FIELDS[2:] if f in fields]):
         text = f"{day} is the opening book, which has no {listing(cash, 'or')} to compare."
         if not (fields := fields - {*cash}) and len(side.days) == 1:
-            raise SettleError(f"{text} Give a later day.")
-        doubt(text)
+            raise Fault.NOTHING_TO_COMPARE.error(f"{text} Give a later day.")
+        doubt(Caution.NOT_COMPARED.says(text))
     return fields
 
 

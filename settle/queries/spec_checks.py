@@ -4,7 +4,7 @@ from datetime import date
 from typing import NamedTuple
 
 from settle.contracts.instrument import Instrument
-from settle.errors import SettleError, plural
+from settle.errors import Message, SettleError, plural
 from settle.inputs.known_dates import KNOWN_DATES, read_known_dates
 from settle.inputs.reference_data import ReferenceData
 from settle.outputs.result import Result, as_text
@@ -22,7 +22,7 @@ class SpecCheck(NamedTuple):
 
 
 def check_specs(data: ReferenceData, file: File) -> SpecCheck:
-    notes: list[str] = []
+    notes: list[Message] = []
     table = Table(Source(file, "dates"), KNOWN_DATES, data.reading, notes.append)
     known = read_known_dates(table, data.products)
     rows = [
@@ -47,5 +47,5 @@ def _our_date(contract: Instrument | str, field: str) -> date | str:
     try:
         found: date = getattr(contract, field)
     except SettleError as error:
-        return str(error)
+        return error.message
     return found

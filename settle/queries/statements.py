@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import polars as pl
 
+from settle.codes import Caution, Fault
 from settle.contracts.tickers.dated import book_name
-from settle.errors import SettleError, listing, plural, printable, quoted, suggestion
+from settle.errors import Message, listing, plural, printable, quoted, suggestion
 from settle.inputs.books.trade_columns import HOLDER
 from settle.ledger.store import Store, opened
 from settle.outputs.columns import Columns, amount_texts, multiplier_texts, price_texts
@@ -35,7 +36,7 @@ class Statement(NamedTuple):
 def positions(path: FilePath, on: date | None) -> Result:
     with opened(path) as store:
         if on and store.opened_on and on < store.opened_on:
-            raise SettleError(
+            raise Fault.NOT_COVERED.error(
                 f"The ledger opens at the close of {store.opened_on}, and does not know the "
                 f"positions of {on}. Ask for that day or a later one."
             )
@@ -65,7 +66,7 @@ def _readable_again(book: pl.DataFrame) -> pl.DataFrame:
     return book
 
 
-def _netted(book: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
+def _netted(book: pl.DataFrame, notes: list[Message]) -> pl.DataFrame:
     """Only an opening book may hold one position at several prices."""
     price, is_mixed = pl.col("price"), pl.col("price").n_unique() > 1
     netted = book.group_by(*HOLDER, "multiplier").agg(
@@ -74,7 +75,9 @@ def _netted(book: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
     netted = netted.filter(pl.col("quantity") != 0)
     if mixed := int(netted["mixed"].sum()):
         notes.append(
-            f"The opening book has {plural(mixed, 'position')} at several prices, shown with none."
+            Caution.OPENING_PRICES.says(
+                f"The opening book has {plural(mixed, 'position')} at several prices, shown with none."
+            )
         )
     return netted.select(book.columns)
 
@@ -94,9 +97,9 @@ def _cash_table(cash: pl.DataFrame, names: tuple[str, ...]) -> Result:
 def statement(path: FilePath, asked: Statement, out: FilePath | None = None) -> Result:
     start, end, account = asked.start or date.min, asked.end or date.max, asked.account
     if start > end:
-        raise SettleError(f"--from {start} is after --to {end}. Swap them.")
+        raise Fault.BAD_ARGUMENT.error(f"--from {start} is after --to {end}. Swap them.")
     if not isinstance(account, str | None):
-        raise SettleError(f"The account must be text, and is {quoted(account)}.")
+        raise Fault.BAD_ARGUMENT.error(f"The account must be text, and is {quoted(account)}.")
     with opened(path) as store:
         target = None if out is None else _target(as_path(out, "--out"), store)
         days = [day for day in store.since(start) if day <= end]
@@ -125,17 +128,25 @@ def _storable(text: str) -> str:
     return text.encode(errors="backslashreplace").decode()
 
 
-def _outside(store: Store, start: date | None, end: date | None) -> list[str]:
+def _outside(store: Store, start: date | None, end: date | None) -> list[Message]:
     """Warnings for the days that were asked for, and that the ledger does not cover."""
     if store.head is None:
-        return ["The ledger has no posted day."]
+        return [Caution.OUTSIDE_LEDGER.says("The ledger has no posted day.")]
     notes, first = [], store.days[0]
     if end and end < first:
-        notes.append(f"The ledger begins on {first}, after {end}.")
+        notes.append(Caution.OUTSIDE_LEDGER.says(f"The ledger begins on {first}, after {end}."))
     elif start and store.opened_on and start < store.opened_on:
-        notes.append(f"The ledger opens at the close of {first}, and has no cash from before.")
+        notes.append(
+            Caution.OUTSIDE_LEDGER.says(
+                f"The ledger opens at the close of {first}, and has no cash from before."
+            )
+        )
     if (last := end or start) and last > store.head:
-        notes.append(f"{last} is not posted. The ledger ends at the close of {store.head}.")
+        notes.append(
+            Caution.OUTSIDE_LEDGER.says(
+                f"{last} is not posted. The ledger ends at the close of {store.head}."
+            )
+        )
     return notes
 
 
@@ -149,7 +160,7 @@ def _check_account(store: Store, account: str) -> None:
                 return
     if account not in known:
         remedy = printable(suggestion(account, sorted(known))) or " Check its spelling."
-        raise SettleError(f"The ledger has no account {quoted(account)}.{remedy}")
+        raise Fault.UNKNOWN_ACCOUNT.error(f"The ledger has no account {quoted(account)}.{remedy}")
 
 
 def _extension(path: str) -> str:
@@ -158,8 +169,12 @@ def _extension(path: str) -> str:
 
 def _target(path: str, store: Store) -> str:
     if _extension(path) not in (*WRITERS, _PAGE):
-        raise SettleError(f"{quoted(path)} must end in {listing([*WRITERS, _PAGE], 'or')}.")
+        raise Fault.BAD_ARGUMENT.error(
+            f"{quoted(path)} must end in {listing([*WRITERS, _PAGE], 'or')}."
+        )
     for folder in Path(os.path.realpath(path)).parents:
         if os.path.exists(folder) and folder.samefile(store.path):
-            raise SettleError(f"{printable(path)} is inside the ledger. Write it somewhere else.")
+            raise Fault.FOLDER_IN_USE.error(
+                f"{printable(path)} is inside the ledger. Write it somewhere else."
+            )
     return path

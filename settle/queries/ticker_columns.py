@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from settle.codes import Fault
 from settle.contracts.instrument import SCHEDULE_COLUMNS, Instrument
 from settle.contracts.products import Products
 from settle.days.columns import MISSING, Array, check_aligned, in_row, library, read_column
@@ -32,7 +33,7 @@ def contracts_of(products: Products, symbols: Any, on: Any) -> tuple[Result, Arr
 def _numbered(symbols: Any) -> tuple[Array, list[str]]:
     """Each row's number among the distinct tickers. A missing ticker is empty text."""
     if not is_column(symbols) or len(getattr(symbols, "shape", (0,))) != 1:
-        raise SettleError(
+        raise Fault.BAD_ARGUMENT.error(
             f"Give one column of tickers, such as a list or a Series, not {type(symbols).__name__}."
             " For one ticker there is `contract`."
         )
@@ -54,7 +55,9 @@ def _numbered(symbols: Any) -> tuple[Array, list[str]]:
         codes, uniques = pd.factorize(values)
     except TypeError:
         row, value = next((n, v) for n, v in enumerate(values) if not _is_hashable(v))
-        raise in_row(SettleError(f"{quoted(value)} is not a ticker."), row, symbols) from None
+        raise in_row(
+            Fault.BAD_TICKER.error(f"{quoted(value)} is not a ticker."), row, symbols
+        ) from None
     tickers = [v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in uniques]
     if (missing := codes < 0).any():
         return np.where(missing, len(tickers), codes), [*tickers, ""]
@@ -142,7 +145,9 @@ class _Contracts:
         for each in dict.fromkeys(filter(None, zones)) or [("UTC",)]:
             local = read_column(on, each).days
             if local.shape != days.shape:
-                raise SettleError(f"The columns differ in length: {days.size} and {local.size}.")
+                raise Fault.BAD_ARGUMENT.error(
+                    f"The columns differ in length: {days.size} and {local.size}."
+                )
             is_there = np.array([other == each for other in zones], np.bool_)
             days = np.where(is_there[self._codes], local, days)
         return days

@@ -5,7 +5,8 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from settle.errors import file_error, listing, quoted, suggestion
+from settle.codes import Fault
+from settle.errors import listing, quoted, suggestion
 from settle.tables.size_limits import COLUMN_COUNT
 
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
@@ -71,7 +72,7 @@ def is_loose(title: str, others: str) -> bool:
 def check_width(file: str, columns: int, line: int | None = None) -> None:
     if columns > COLUMN_COUNT:
         cause = f"has more than {COLUMN_COUNT:,} columns, the limit. Remove empty or unused ones."
-        raise file_error(file, cause, line)
+        raise Fault.TOO_LARGE.in_file(file, cause, line)
 
 
 def _matches(
@@ -139,10 +140,14 @@ def find_header(
         return lone
     wanted = listing(need.split("|")[0].replace("+", ", ") for need in layout.required)
     if best is None:
-        raise file_error(file, f"is empty. It needs a header with the columns {wanted}.")
+        raise Fault.EMPTY_FILE.in_file(
+            file, f"is empty. It needs a header with the columns {wanted}."
+        )
     line, cells, found = best
     if not found:
-        raise file_error(file, f"has no header. It needs one with the columns {wanted}.", line)
+        raise Fault.MISSING_COLUMN.in_file(
+            file, f"has no header. It needs one with the columns {wanted}.", line
+        )
     missing = [
         role
         for need in _missing(found, layout)
@@ -151,7 +156,7 @@ def find_header(
     ]
     used = {n for positions in found.values() for n in positions}
     spare = [cell.strip() for n, cell in enumerate(cells) if n not in used and cell.isprintable()]
-    raise file_error(
+    raise Fault.MISSING_COLUMN.in_file(
         file,
         f"there is no column for {listing(missing)}.{suggestion(missing[0], spare)} "
         f"Add it, or name its header with --column {missing[0]}=HEADER.",
@@ -164,7 +169,7 @@ def _check_chosen(file: str, header: Header, layout: Layout, chosen: Mapping[str
         is_ours = role in layout.roles and role not in _IN_SEVERAL_FILES
         if title and is_ours and folded(title) not in map(folded, header.cells):
             cause = f"there is no column {quoted(title)}.{suggestion(title, header.cells)}"
-            raise file_error(file, f"{cause} Correct --column.", header.line)
+            raise Fault.MISSING_COLUMN.in_file(file, f"{cause} Correct --column.", header.line)
 
 
 def _check_titles(
@@ -174,7 +179,7 @@ def _check_titles(
     for line, cells in above:
         if line < header.line and sum(map(bool, cells)) > 2 and header.fits(cells, layout):
             cause = f"this looks like a row, but the header is on line {header.line}. Move it."
-            raise file_error(file, cause, line)
+            raise Fault.MISPLACED_ROW.in_file(file, cause, line)
 
 
 def _single(
@@ -186,5 +191,5 @@ def _single(
             alike = len({folded(name) for name in names}) == 1
             remedy = "Remove one" if alike else f"Choose with --column {role}=HEADER"
             cause = f"{listing(map(quoted, names))} could each be the {role}. {remedy}."
-            raise file_error(file, cause, line)
+            raise Fault.AMBIGUOUS_COLUMN.in_file(file, cause, line)
     return {role: positions[0] for role, positions in found.items()}

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
+from settle.codes import Fault
 from settle.days.dates import time_zone
-from settle.errors import SettleError, quoted, suggestion
+from settle.errors import quoted, suggestion
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 DATE_ORDERS = ("dmy", "mdy")
@@ -70,24 +71,34 @@ def checked(reading: Reading | None) -> Reading:
     if reading is None:
         return Reading()
     if reading.decimal not in (None, *DECIMAL_MARKS):
-        raise SettleError(f'decimal is {quoted(reading.decimal)}. Give "point" or "comma".')
+        raise Fault.BAD_ARGUMENT.error(
+            f'decimal is {quoted(reading.decimal)}. Give "point" or "comma".'
+        )
     if reading.date_order not in (None, *DATE_ORDERS):
-        raise SettleError(f'date_order is {quoted(reading.date_order)}. Give "dmy" or "mdy".')
+        raise Fault.BAD_ARGUMENT.error(
+            f'date_order is {quoted(reading.date_order)}. Give "dmy" or "mdy".'
+        )
     if reading.quantity_in not in (None, *QUANTITY_MEASURES):
-        raise SettleError(f'quantity_in is {quoted(reading.quantity_in)}. Give "lots" or "units".')
+        raise Fault.BAD_ARGUMENT.error(
+            f'quantity_in is {quoted(reading.quantity_in)}. Give "lots" or "units".'
+        )
     for name in reading.columns or ():
         if name not in (*COLUMNS, *_WATCHED):
-            raise SettleError(f"No file has a column {quoted(name)}.{suggestion(name, COLUMNS)}")
+            raise Fault.BAD_ARGUMENT.error(
+                f"No file has a column {quoted(name)}.{suggestion(name, COLUMNS)}"
+            )
     if (account := reading.account_name) is not None and not (
         isinstance(account, str) and account.strip() and account.isprintable()
     ):
-        raise SettleError(f"The account name is {quoted(account)}. Give some plain text.")
+        raise Fault.BAD_ARGUMENT.error(
+            f"The account name is {quoted(account)}. Give some plain text."
+        )
     if reading.zone:
         time_zone(reading.zone)
     try:
         "".encode(reading.encoding or "utf-8")
     except (LookupError, ValueError):
-        raise SettleError(
+        raise Fault.BAD_ARGUMENT.error(
             f"{quoted(reading.encoding)} is not a text encoding. Give one like cp1252 or utf-16."
         ) from None
     return reading

@@ -12,7 +12,8 @@ import zlib
 from collections.abc import Iterator
 from typing import IO, Any
 
-from settle.errors import InputError, SettleError, file_error, quoted
+from settle.codes import Fault
+from settle.errors import InputError, quoted
 from settle.tables import size_limits
 from settle.tables.file_types import File, FilePath
 
@@ -31,7 +32,7 @@ class Source:
         elif hasattr(given, "read") or hasattr(given, "collect_schema") or hasattr(given, "iloc"):
             self.name = f"the {role} {'stream' if hasattr(given, 'read') else 'frame'}"
         else:
-            raise SettleError(
+            raise Fault.BAD_ARGUMENT.error(
                 f"{role} must be a path, or a pandas or polars frame, not {type(given).__name__}."
             )
         try:
@@ -54,7 +55,9 @@ class Source:
                 _write(getattr(sys.stdin, "buffer", sys.stdin), copy, self.name)
         elif not stat.S_ISREG(mode := os.stat(self.path).st_mode):
             if stat.S_ISCHR(mode):
-                raise file_error(self.name, "is a device. Give a file or a pipe.")
+                raise Fault.UNREADABLE_FILE.in_file(
+                    self.name, "is a device. Give a file or a pipe."
+                )
             with open(self.path, "rb") as pipe, self._new_copy() as copy:
                 shutil.copyfileobj(pipe, copy)
 
@@ -70,10 +73,12 @@ class Source:
 
     def unreadable(self, error: Exception) -> InputError:
         if isinstance(error, FileNotFoundError):
-            return file_error(self.name, "there is no such file. Check the path.")
+            return Fault.UNREADABLE_FILE.in_file(
+                self.name, "there is no such file. Check the path."
+            )
         if isinstance(error, IsADirectoryError):
-            return file_error(self.name, "is a folder. Give a file.")
-        return file_error(
+            return Fault.UNREADABLE_FILE.in_file(self.name, "is a folder. Give a file.")
+        return Fault.UNREADABLE_FILE.in_file(
             self.name, f"cannot be read: {getattr(error, 'strerror', None) or error}."
         )
 
@@ -97,7 +102,7 @@ class Source:
             yield from self._expanded(open_table(self.name, file) or file, file, size)
         except (BadZipFile, EOFError, zlib.error, NotImplementedError, ValueError, OverflowError):
             cause = "is a damaged or cut-off zip file or xlsx workbook. Get it again."
-            raise file_error(self.name, cause) from None
+            raise Fault.DAMAGED_FILE.in_file(self.name, cause) from None
 
     def _expanded(self, content: IO[bytes], file: IO[bytes], size: int | None) -> Iterator[bytes]:
         content.seek(0)
@@ -115,13 +120,13 @@ class Source:
             if not is_gzip:
                 raise
             cause = "is a damaged or cut-off gzip file. Get it again."
-            raise file_error(self.name, cause) from None
+            raise Fault.DAMAGED_FILE.in_file(self.name, cause) from None
 
     def check_expansion(self, expanded: int, compressed: int) -> None:
         if expanded > max(
             size_limits.FREE_EXPANSION_BYTES, size_limits.EXPANSION_RATIO * compressed
         ):
-            raise file_error(
+            raise Fault.TOO_LARGE.in_file(
                 self.name,
                 f"expands to more than {size_limits.EXPANSION_RATIO} times its size, which is the "
                 "limit. If it is genuine, unpack it first.",
@@ -147,12 +152,14 @@ class Source:
 
     def check_unchanged(self) -> None:
         if self.has_changed:
-            raise file_error(self.name, "changed while it was being read. Run again.")
+            raise Fault.UNREADABLE_FILE.in_file(
+                self.name, "changed while it was being read. Run again."
+            )
 
 
 def as_path(value: FilePath, name: str) -> str:
     if not isinstance(value, str | os.PathLike) or "\0" in os.fsdecode(value) or value == "":
-        raise SettleError(f"{name} must be a path, and is {quoted(value)}.")
+        raise Fault.BAD_ARGUMENT.error(f"{name} must be a path, and is {quoted(value)}.")
     return os.fsdecode(value)
 
 

@@ -7,12 +7,16 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, Protocol, TypeVar
 
+from settle.codes import Caution, Fault
 from settle.errors import (
+    CellError,
     InputError,
+    Message,
+    Place,
     Problem,
     Problems,
     SettleError,
-    file_error,
+    Warn,
 )
 from settle.tables.cells import date_cells, number_cells
 from settle.tables.cells.safe_text import unguarded
@@ -30,7 +34,9 @@ from settle.tables.unread_columns import check_unread
 
 T = TypeVar("T")
 Distinct = Callable[["Table", Sequence[str]], Iterable[str]]
-TOO_LONG = f"the field is longer than {FIELD_CHARACTERS:,} characters, which is the limit."
+TOO_LONG = Fault.TOO_LARGE.says(
+    f"the field is longer than {FIELD_CHARACTERS:,} characters, which is the limit."
+)
 RULE_CHARACTERS = r"-=_+|:*\s"
 """A row of nothing but these is blank, or a drawn line."""
 _OPENING_BYTES = 8192
@@ -51,15 +57,7 @@ class _Format(Protocol):
         """Every column's header, then the first rows."""
 
 
-class CellError(SettleError):
-    """A fault in one cell of the row being read."""
-
-    def __init__(self, role: str | None, cause: str) -> None:
-        super().__init__(cause)
-        self.role = role
-
-
-def _open(source: Source, layout: Layout, reading: Reading, warn: Callable[[str], None]) -> _Format:
+def _open(source: Source, layout: Layout, reading: Reading, warn: Warn) -> _Format:
     if isinstance(source, Prepared):
         return PreparedRows(source, layout)
     start = next(source.blocks(), b"")[:_OPENING_BYTES]
@@ -99,7 +97,7 @@ class Table:
         source: Source,
         layout: Layout,
         reading: Reading,
-        warn: Callable[[str], None],
+        warn: Warn,
         distinct: Distinct = _each_value,
     ) -> None:
         self.source = source
@@ -133,10 +131,12 @@ class Table:
         """A column's header as the file has it."""
         return self.header.cells[self.positions[role]].strip() if role in self.positions else role
 
-    def problem(self, line: int, role: str | None, cause: str) -> Problem:
+    def problem(self, line: int, role: str | None, cause: Message) -> Problem:
         if role and isinstance(self.source, Prepared):
             return Problem(self.name, line, self.source.title(line, role), cause)
-        return Problem(self.name, line, self.title(role) if role else None, cause)
+        return Problem(
+            self.name, line, self.title(role) if role else None, Fault.SURPLUS_FIELDS.says(cause)
+        )
 
     def settled(self, doubt: str, roles: Iterable[str], judge: Callable[[Iterable[str]], T]) -> T:
         """What the whole file says about a doubt. It is read for that only once, and if asked."""
@@ -168,7 +168,12 @@ class Table:
     def _outranking(self, shown: str | None, chosen: str | None, option: str) -> str | None:
         if shown and chosen and shown != chosen and option not in self._settled:
             self._settled[option] = shown
-            self._warn(f"{self.name} shows another form than {option} names, and is read as it is.")
+            self._warn(
+                Caution.FORM_OUTRANKS_CHOICE.says(
+                    f"{self.name} shows another form than {option} names, and is read as it is.",
+                    Place(self.name),
+                )
+            )
         return shown or chosen
 
     def number(self, text: str) -> Decimal:
@@ -188,7 +193,7 @@ class Table:
         width = len(self.header.cells)
         if len(row) <= width or not "".join(row[width:]).strip():
             return None
-        cause = (
+        cause = Fault.SURPLUS_FIELDS.says(
             f"the row has {len(row)} fields and the header {width}. "
             "Put quotes around a value that holds the separator."
         )
@@ -201,7 +206,7 @@ class Table:
             for record in piece.records():
                 if (count := count + 1) > TABLE_ROWS:
                     cause = f"has more than {TABLE_ROWS:,} rows, the limit. Split it."
-                    raise file_error(self.name, cause)
+                    raise Fault.TOO_LARGE.in_file(self.name, cause)
                 if (cells := self.cells(record[1])) is None:
                     continue
                 if surplus := self.surplus(record):
@@ -213,7 +218,7 @@ class Table:
                     if isinstance(error, InputError):
                         raise
                     role = error.role if isinstance(error, CellError) else None
-                    problems.add([self.problem(record[0], role, str(error))])
+                    problems.add([self.problem(record[0], role, error.message)])
                 else:
                     if value is not None:
                         found.append(value)
@@ -229,8 +234,8 @@ class Row:
         self.table, self.line, self.cells = table, line, cells
 
     @property
-    def place(self) -> str:
-        return f"{self.table.name}, line {self.line}"
+    def place(self) -> Place:
+        return Place(self.table.name, self.line)
 
     def read(self, role: str, parse: Callable[[str], T]) -> T | None:
         text = self.cells.get(role, "")
@@ -241,16 +246,20 @@ class Row:
         except InputError:
             raise
         except SettleError as error:
-            raise CellError(role, str(error)) from None
+            raise CellError(role, error.message) from None
 
     def need(self, role: str, value: T | None) -> T:
         if value is None:
-            raise CellError(role, f"the {role.replace('_', ' ')} is missing. Fill it in.")
+            raise Fault.MISSING_VALUE.in_cell(
+                role, f"the {role.replace('_', ' ')} is missing. Fill it in."
+            )
         return value
 
     def positive(self, role: str, value: Decimal | None) -> Decimal | None:
         if value is not None and value <= 0:
-            raise CellError(role, f"{value} is not above zero. Correct it, or leave it empty.")
+            raise Fault.OUT_OF_RANGE.in_cell(
+                role, f"{value} is not above zero. Correct it, or leave it empty."
+            )
         return value
 
     def text(self, role: str) -> str | None:

@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from difflib import get_close_matches
 
-from settle.errors import file_error, quoted
+from settle.codes import Caution, Fault
+from settle.errors import Place, Warn, quoted
 from settle.tables.cells.date_cells import is_date
 from settle.tables.cells.word_cells import OPTION_WORDS, SIDES
 from settle.tables.headers import Header, Layout, folded
@@ -42,7 +43,7 @@ def check_unread(
     columns: Sequence[tuple[str, Sequence[str]]],
     layout: Layout,
     chosen: Mapping[str, str],
-    warn: Callable[[str], None],
+    warn: Warn,
 ) -> None:
     """`columns` has each unread column's header and first cells."""
     absent = [role for role in layout.roles if role not in header.positions and role not in chosen]
@@ -56,7 +57,12 @@ def check_unread(
                     f"it holds {what}, but is not a header that we know. Read it with "
                     f"--column {role}=HEADER, or leave it unread with --column {role}="
                 )
-                raise file_error(file, cause, header.line, title.strip())
+                raise Fault.AMBIGUOUS_COLUMN.in_file(file, cause, header.line, title.strip())
         names = {folded(role): role for role in absent}
         for near in get_close_matches(folded(title[:60]), names, n=1, cutoff=0.85):
-            warn(f"{file}: the column {quoted(title.strip())} is not read. Is it {names[near]}?")
+            warn(
+                Caution.COLUMN_NOT_READ.says(
+                    f"{file}: the column {quoted(title.strip())} is not read. Is it {names[near]}?",
+                    Place(file, header.line, title.strip()),
+                )
+            )

@@ -2,11 +2,11 @@
 
 from datetime import date, datetime
 
+from settle.codes import Fault
 from settle.contracts.dates.expiry import Expiry
 from settle.contracts.periods import Period
 from settle.days.dates import time_zone
 from settle.days.venue import EARLY_CLOSE, ExceptionalDay, known_from
-from settle.errors import SettleError
 
 
 def last_trade_time(expiry: Expiry, period: Period, last: int, emergency: bool) -> datetime:
@@ -26,7 +26,7 @@ def last_trade_time(expiry: Expiry, period: Period, last: int, emergency: bool) 
         close = usual.close
     ends = [instant for instant in (fixed, close) if instant]
     if not ends:
-        raise SettleError(
+        raise Fault.UNKNOWN_TERM.error(
             f"{expiry.spec.code} trades until the close, but {expiry.trading.name} has no hours "
             f"on {day}. Give last_trading_day.ends a time in its spec."
         )

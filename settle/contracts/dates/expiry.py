@@ -26,7 +26,7 @@ from settle.days.dates import WEEKDAYS
 from settle.days.disputes import Otherwise, disputed_days
 from settle.days.grid import Grid, unpublished
 from settle.days.venue import CONFIRMED, PROVISIONAL
-from settle.errors import CoverageError, UnknownTermError
+from settle.errors import CoverageError, Message, UnknownTermError
 
 _DISPUTE_REACH = 45
 """A rule may count business days from this far off."""
@@ -257,6 +257,6 @@ def _with(monthly: FinalSettlementDay, series: Series) -> FinalSettlementDay:
     return monthly._replace(if_holiday=if_holiday, doubt=doubt, source=source)
 
 
-def payment_gaps(payment: Grid, day: int, pays: int) -> list[str]:
+def payment_gaps(payment: Grid, day: int, pays: int) -> list[Message]:
     """Where cash may have waited for a holiday that is not on record."""
     return payment.incomplete(day + 1, pays)

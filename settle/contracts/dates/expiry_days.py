@@ -2,9 +2,10 @@
 
 from datetime import date
 
+from settle.codes import Caution, Fault
 from settle.contracts.dates.roster import Roster
 from settle.contracts.periods import Period, month_of
-from settle.errors import SettleError, listing
+from settle.errors import Message, SettleError, listing
 
 
 def expiring_on(roster: Roster, day: date) -> Period | None:
@@ -51,10 +52,10 @@ def named_by(roster: Roster, day: date) -> Period:
     nearby.sort(key=lambda period: abs(roster.expiry.nominal(*period) - day.toordinal()))
     hint = f" The nearest: {listing(nearby[:2])}." if nearby else ""
     gaps = "".join(f" {gap}" for gap in unknown_series(roster, day))
-    raise SettleError(f"No {roster.code} contract expires on {day}.{hint}{gaps}")
+    raise Fault.NO_SUCH_CONTRACT.error(f"No {roster.code} contract expires on {day}.{hint}{gaps}")
 
 
-def unknown_series(roster: Roster, since: date) -> list[str]:
+def unknown_series(roster: Roster, since: date) -> list[Message]:
     """A sentence, if some series may have had expiries after `since` that are not on record."""
     late = [
         f"{series.every.title() if series.every.endswith('day') else series.every} expiries "
@@ -62,4 +63,8 @@ def unknown_series(roster: Roster, since: date) -> list[str]:
         for series in roster.expiry.spec.series
         if not series.start_known and since < series.first
     ]
-    return [f"{roster.code}'s {listing(late)} are not on record."] if late else []
+    return (
+        [Caution.INCOMPLETE_LIST.says(f"{roster.code}'s {listing(late)} are not on record.")]
+        if late
+        else []
+    )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
+from settle.codes import Fault
 from settle.contracts.dates.roster import Roster
 from settle.contracts.periods import Period, month_of
 from settle.errors import SettleError, plural
@@ -13,12 +14,12 @@ def check_launched(roster: Roster, day: int) -> None:
     roster.expiry.trading.index(day)
     if day < roster.launch:
         roster.expiry.era(month_of(date.fromordinal(day)))
-        raise SettleError(
+        raise Fault.NOT_TRADING.error(
             f"{roster.code} had no contracts on {date.fromordinal(day)}. "
             f"It first traded on {date.fromordinal(roster.launch)}."
         )
     if roster.last_day and day > roster.last_day.toordinal():
-        raise SettleError(
+        raise Fault.NOT_TRADING.error(
             f"{roster.code} has no contracts on {date.fromordinal(day)}. "
             f"Its last trading day was {roster.last_day}."
         )
@@ -27,7 +28,9 @@ def check_launched(roster: Roster, day: int) -> None:
 def check_roll(nth: int, days_before: int) -> None:
     for name, value, least in (("nth", nth, 1), ("days_before", days_before, 0)):
         if not hasattr(value, "__index__") or not least <= value <= 1000:
-            raise SettleError(f"{name} is {value!r:.40}. Give a whole number, {least} to 1000.")
+            raise Fault.BAD_ARGUMENT.error(
+                f"{name} is {value!r:.40}. Give a whole number, {least} to 1000."
+            )
 
 
 def _holds_every_expiry(roster: Roster) -> bool:
@@ -67,7 +70,7 @@ def period_held(roster: Roster, day: int, nth: int, days_before: int) -> Period:
             left -= 1
             if not left:
                 return period
-    raise SettleError(
+    raise Fault.NO_SUCH_CONTRACT.error(
         f"{roster.code} has {plural(nth - left, 'contract')} to hold on {date.fromordinal(day)}, "
         f"so there is no number {nth}."
     )
@@ -135,7 +138,7 @@ def _settlement_day(roster: Roster, day: int, nth: int) -> int:
             if not left:
                 return settles
     check_launched(roster, day)
-    raise SettleError(
+    raise Fault.NO_SUCH_CONTRACT.error(
         f"{roster.code} has {plural(nth - left, 'contract')} still to settle on "
         f"{date.fromordinal(day)}, so there is no number {nth}."
     )

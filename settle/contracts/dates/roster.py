@@ -6,12 +6,13 @@ from datetime import date
 from itertools import filterfalse
 from typing import NamedTuple
 
+from settle.codes import Fault
 from settle.contracts.dates.expiry import Dates, Expiry, Worked
 from settle.contracts.dates.explanation import Step, Trail
 from settle.contracts.language.terms import Cycle, Listing
 from settle.contracts.periods import Period, month_of, month_start
 from settle.days.dates import MONTHS, WEEKDAYS
-from settle.errors import CoverageError, SettleError, UnknownTermError, listing
+from settle.errors import CoverageError, UnknownTermError, listing
 
 _NEVER = date.max.toordinal()
 _RULES_REACH = 7
@@ -107,7 +108,9 @@ class Roster:
             try:
                 dates = self.expiry.dates(month, week, day)
             except CoverageError as error:
-                raise CoverageError(f"{self.code} {Period(month, week, day)}: {error}") from None
+                raise CoverageError(
+                    f"{self.code} {Period(month, week, day)}: {error.message}"
+                ) from None
             if not week:
                 known[day or month] = dates
         return dates
@@ -197,7 +200,7 @@ class Roster:
         if not why and self.is_after_the_end(period):
             why = f"Its last trading day was {self.last_day}, and no later contract exists."
         if why:
-            raise SettleError(f'{self.code} has no contract "{period}". {why}')
+            raise Fault.NO_SUCH_CONTRACT.error(f'{self.code} has no contract "{period}". {why}')
 
     def _why_no_weekly(self, period: Period) -> str:
         weeklies = self.expiry.weeklies
@@ -256,7 +259,9 @@ class Roster:
                 day = 0 if self.expiry.spec.about.first_day else self._before_the_record(after)
             if day < end:
                 return (day, after, source) if day > start else (start, 0, source)
-        raise SettleError(f'{self.code} has no contract "{Period(month)}". It left the cycle.')
+        raise Fault.NO_SUCH_CONTRACT.error(
+            f'{self.code} has no contract "{Period(month)}". It left the cycle.'
+        )
 
     @property
     def _calendar_opens(self) -> int:
@@ -323,10 +328,10 @@ class Roster:
         """The weekly that a ticker numbers within the year; it must fall in the ticker's month."""
         weeklies = self.expiry.weeklies
         if weeklies is None:
-            raise SettleError(f"{self.code} has no weeklies.")
+            raise Fault.NO_SUCH_CONTRACT.error(f"{self.code} has no weeklies.")
         day = date.fromordinal(self.expiry.nominal(month // 12 * 12, 1) + 7 * (number - 1))
         if month_of(day) != month:
-            raise SettleError(
+            raise Fault.NO_SUCH_CONTRACT.error(
                 f"{WEEKDAYS[day.weekday()]} number {number} of {month // 12} is {day}, "
                 f"which is not in {Period(month)}. Check the ticker."
             )

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from settle.contracts.language.hours_terms import Hours, Minutes
 from settle.contracts.language.spec import Spec
 from settle.days.dates import time_zone
-from settle.days.grid import Grid
+from settle.days.grid import Grid, provisional_days
 from settle.days.instants import seconds_of
 from settle.days.venue import EARLY_CLOSE, HOLIDAY, OPEN, PROVISIONAL, ExceptionalDay, Session
-from settle.errors import SettleError, UnknownTermError
+from settle.errors import Message, SettleError, UnknownTermError
 
 _DAY = timedelta(days=1)
 
@@ -111,12 +111,12 @@ class Timetable:
     def status(self, day: date) -> str:
         return PROVISIONAL if self.doubts(day) else self.grid.status(day)
 
-    def doubts(self, day: date) -> list[str]:
+    def doubts(self, day: date) -> list[Message]:
         """Why answers up to a day are provisional."""
         reasons = self.grid.unpublished(day.toordinal())
         if (through := self._latest.published_through) and day > through:
             reasons.append(f"{self.code}'s hours are published through {through}")
-        return [f"Some days are provisional: {why}." for why in reasons]
+        return provisional_days(reasons)
 
     def _if_known(self, day: date) -> tuple[Stretch, ...] | None:
         try:

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
+from settle.codes import Caution, Fault
 from settle.contracts.language.inheritance import Table, extended, overlay
 from settle.contracts.language.spec import KEYS
 from settle.contracts.language.terms import product_code
 from settle.days.calendars import OwnVenue
-from settle.errors import file_error, listing, quoted, suggestion
+from settle.errors import Message, Place, listing, quoted, suggestion
 from settle.schema import BadKeyError, check_keys, convert
 
 FORMAT = 1
@@ -26,16 +27,19 @@ class Entry(NamedTuple):
     table: Table
 
 
-def holiday_notes(own: dict[str, Entry]) -> list[str]:
+def holiday_notes(own: dict[str, Entry]) -> list[Message]:
     """A warning for each file whose products leave a holiday's effect to the default."""
     silent: dict[str, list[str]] = {}
     for code, (file, table) in own.items():
         if "if_holiday" not in table.get("final_settlement_day", {"if_holiday"}):
             silent.setdefault(file, []).append(code)
     return [
-        f"{file}: a holiday moves the expiry of {listing(codes)} back by default, which is wrong "
-        'in Taiwan, China and Brazil. Write if_holiday = "previous" or "next" in '
-        "final_settlement_day."
+        Caution.NO_HOLIDAY_RULE.at(
+            Place(file),
+            f"a holiday moves the expiry of {listing(codes)} back by default, which is wrong "
+            'in Taiwan, China and Brazil. Write if_holiday = "previous" or "next" in '
+            "final_settlement_day.",
+        )
         for file, codes in silent.items()
     ]
 
@@ -49,16 +53,20 @@ def read_entries(files: Iterable[SpecFile], venues: dict[str, OwnVenue]) -> dict
             document = tomllib.loads(file.text, parse_float=Decimal)
             tables, defined = _products(document), _venues(document, file.name)
         except (ValueError, ArithmeticError, RecursionError) as error:
-            raise file_error(file.name, f"is not valid TOML: {error}.") from None
+            raise Fault.BAD_SPEC.in_file(file.name, f"is not valid TOML: {error}.") from None
         except BadKeyError as error:
-            raise file_error(file.name, str(error)) from None
+            raise Fault.BAD_SPEC.in_file(file.name, str(error)) from None
         for name in defined.keys() & homes.keys():
-            raise file_error(file.name, f"the calendar {name} is also in {homes[name]}. Keep one.")
+            raise Fault.BAD_SPEC.in_file(
+                file.name, f"the calendar {name} is also in {homes[name]}. Keep one."
+            )
         homes |= dict.fromkeys(defined, file.name)
         venues |= defined
         for code, table in tables.items():
             if code in entries:
-                raise file_error(file.name, f"{code} is also in {entries[code].file}. Keep one.")
+                raise Fault.BAD_SPEC.in_file(
+                    file.name, f"{code} is also in {entries[code].file}. Keep one."
+                )
             entries[code] = Entry(file.name, table)
     return entries
 
@@ -109,7 +117,7 @@ def merged(
         else:
             others = [name for name in earlier | entries if name not in path]
             cause = f"there is no other product {quoted(parent)}.{suggestion(parent, others)}"
-            raise file_error(file, f'product {code}, key "extends": {cause}')
+            raise Fault.BAD_SPEC.in_file(file, f'product {code}, key "extends": {cause}')
         return extended(inherited, table, parent == code, is_users)
 
     return {code: Entry(entry.file, resolve(code, (code,))) for code, entry in entries.items()}

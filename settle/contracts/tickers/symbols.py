@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from settle.codes import Fault
 from settle.contracts.dates.expiry_days import named_by
 from settle.contracts.dates.roster import Roster
 from settle.contracts.periods import (
@@ -201,7 +202,7 @@ def day_in(spelling: Spelling, text: str) -> date | None:
     try:
         return date(int(spelling.year), spelling.month, spelling.on_day)
     except ValueError:
-        raise SettleError(f"{quoted(text)} holds no real date. Check it.") from None
+        raise Fault.NOT_A_DATE.error(f"{quoted(text)} holds no real date. Check it.") from None
 
 
 def _expires_on(roster: Roster, month: int, day: int) -> bool:
@@ -222,7 +223,9 @@ def _monthly_unless_also_weekly(roster: Roster, month: int, number: int, text: s
         for kind, period in (("weekly", weekly), ("monthly", Period(month)))
         for day in [roster.dates(*period).final_settlement_day]
     ]
-    raise SettleError(f"{quoted(text)} could be {listing(readings, 'or')}. Write one of those.")
+    raise Fault.AMBIGUOUS_CONTRACT.error(
+        f"{quoted(text)} could be {listing(readings, 'or')}. Write one of those."
+    )
 
 
 def _whole_year(roster: Roster, spelling: Spelling, on: date | None, text: str) -> int:
@@ -254,4 +257,4 @@ def _whole_year(roster: Roster, spelling: Spelling, on: date | None, text: str) 
         if len(candidates) == 1:
             return candidates[0]
     names = listing(map(Period, candidates), "or")
-    raise SettleError(f"{quoted(text)} could be {roster.code} {names}. {remedy}")
+    raise Fault.AMBIGUOUS_CONTRACT.error(f"{quoted(text)} could be {roster.code} {names}. {remedy}")

@@ -3,6 +3,7 @@
 import re
 from typing import Protocol
 
+from settle.codes import Fault
 from settle.contracts.periods import MONTH_LETTERS
 from settle.contracts.tickers.dated import EXCHANGE
 from settle.errors import SettleError, quoted
@@ -59,20 +60,20 @@ def vendor_fault(text: str, find: Find) -> SettleError | None:
     match = re.fullmatch(r"(.+?)[A-Z]?\d{1,4}", tidy, re.ASCII)
     root = match and next((r for r in (tidy[:-1], match[1]) if find(r, "month_a_to_l")), None)
     if root and (code := find(root)) != root:
-        return SettleError(
+        return Fault.BAD_TICKER.error(
             f"{quoted(text)} names no month of {code} for certain. After {root} come a letter from "
             f"A (January) to L and one digit, as in {root}L6. Or write {code} 2026-12."
         )
     for pattern in _CONTINUOUS:
         if (match := re.fullmatch(pattern, tidy, re.ASCII)) and (code := find(match[1])):
-            return SettleError(
+            return Fault.BAD_TICKER.error(
                 f"{quoted(text)} is a continuous series of {code}, not one contract. "
                 f"`settle roll {code}` gives the contract to hold on each day, and "
                 f"`settle continuous {code}` joins their prices."
             )
     match = re.fullmatch(_EXPIRED, tidy, re.ASCII)
     if match and match["tens"] not in ("", match["decade"]) and find(match["start"][:-1]):
-        return SettleError(
+        return Fault.BAD_TICKER.error(
             f"{quoted(text)} has the year {match['tens']}{match['units']}, but the decade mark "
             f"^{match['decade']}. Correct one of them."
         )

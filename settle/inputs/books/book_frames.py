@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import polars as pl
 
-from settle.errors import Problem, Problems
+from settle.errors import Problem, Problems, Warn
 from settle.inputs.books.multiplier_column import multipliers
 from settle.inputs.books.positions import Book, Positions, alike_but_for_case
 from settle.tables.columns import number_columns
@@ -53,7 +53,7 @@ def gathered(
     book: Book,
     read: Callable[[Chunk], pl.DataFrame],
     schema: pl.Schema,
-    warn: Callable[[str], None],
+    warn: Warn,
 ) -> pl.DataFrame:
     """What `read` makes of each chunk, as `schema` and `line`. Bad rows are reported together."""
 

@@ -1,11 +1,12 @@
 """A table whose chunks also carry its spare columns, which may show what a row really is."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
 
+from settle.errors import Warn
 from settle.tables.cells.safe_text import IS_GUARDED
 from settle.tables.columns.chunks import SPACES, Chunk, Mask, telling_values
 from settle.tables.headers import Layout, folded
@@ -22,9 +23,7 @@ _ALWAYS_WATCHED = 64
 class BookTable(Table):
     """Each column that has no role gets one of its own, which `spare` maps to its folded header."""
 
-    def __init__(
-        self, source: Source, layout: Layout, reading: Reading, warn: Callable[[str], None]
-    ) -> None:
+    def __init__(self, source: Source, layout: Layout, reading: Reading, warn: Warn) -> None:
         super().__init__(source, layout, reading, warn, telling_values)
         titles, *self._first_rows = self.sample
         self._titles = {title: n for n, title in reversed(list(enumerate(titles)))}

@@ -5,9 +5,10 @@ from functools import reduce
 
 import numpy as np
 
+from settle.codes import Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.products import Products
-from settle.errors import PROBLEMS_SHOWN, InputError, Problem
+from settle.errors import PROBLEMS_SHOWN, CellError, InputError, Message, Problem
 from settle.inputs.books.day_columns import Days
 from settle.inputs.books.named_rows import Named
 from settle.inputs.books.stems import Stems
@@ -17,7 +18,7 @@ from settle.integer_columns import Integers
 from settle.tables.columns.chunks import Chunk
 from settle.tables.columns.distinct_rows import Groups, grouped
 from settle.tables.columns.distinct_texts import Numbering
-from settle.tables.table import CellError, Table
+from settle.tables.table import Table
 
 _MOST_UNKNOWN = 2_000
 """A chunk with more bad names than this, each slow to judge, is refused without the rest."""
@@ -30,7 +31,7 @@ class ContractColumns:
         self.roles = self._naming.roles
         self._strikes = Numbering()
         self._columns = [StrikeColumn(role, self._strikes) for role in self.roles]
-        self._unknown = CellError(self.roles[0], "")
+        self._unknown = Fault.UNKNOWN_PRODUCT.in_cell(self.roles[0], "")
         """Stands for every name that is plainly no product."""
         self._named: dict[tuple[tuple[str, ...], date | None], Instrument | CellError] = {}
         self._stems = Stems(self._strikes)
@@ -87,7 +88,7 @@ class ContractColumns:
         found = [each or self._unknown for each in self._stems.series(names, which, strikes, read)]
         if len(struck) > 1 and (odd := np.any([(s > 0) & (s != strikes) for s in struck], 0)).any():
             which[odd], found, days = len(found), [*found, self._unknown], [*days, None]
-        return Named(found, which, str, days), strikes
+        return Named(found, which, lambda _: self._unknown.message, days), strikes
 
     def _series(self, spelling: tuple[str, ...], on: date | None) -> Instrument | None:
         found = None if self._naming.is_unknown(spelling) else self._contract(spelling, on)
@@ -107,7 +108,12 @@ class ContractColumns:
                 self._stop_if_hopeless(chunk, spellings, days, which, lines)
             judged = zip(plain, spellings, days, strict=True)
             found = [self._unknown if out else self._contract(s, on) for out, s, on in judged]
-        return Named(found, which, lambda n: str(self._contract(spellings[n], days[n])), days)
+        return Named(found, which, lambda n: self._why_not(spellings[n], days[n]), days)
+
+    def _why_not(self, spelling: tuple[str, ...], on: date | None) -> Message:
+        found = self._contract(spelling, on)
+        assert isinstance(found, CellError)
+        return found.message
 
     def _stop_if_hopeless(
         self,
@@ -127,8 +133,10 @@ class ContractColumns:
                     f"more than {_MOST_UNKNOWN:,} different names are not contracts, so the rows "
                     f"after line {faults[-1][0]} were not checked. Correct these first."
                 )
-                shown = [chunk.table.problem(n, e.role, str(e)) for n, e in faults[:PROBLEMS_SHOWN]]
-                stop = Problem(chunk.table.name, None, None, cause)
+                shown = [
+                    chunk.table.problem(n, e.role, e.message) for n, e in faults[:PROBLEMS_SHOWN]
+                ]
+                stop = Problem(chunk.table.name, None, None, Fault.NO_SUCH_CONTRACT.says(cause))
                 raise InputError([*shown[:-1], stop], len(faults))
 
     def _contract(self, spelling: tuple[str, ...], on: date | None) -> Instrument | CellError:

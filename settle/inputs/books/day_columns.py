@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from settle.codes import Fault
 from settle.contracts.instrument import Instrument
-from settle.errors import InputError, SettleError, quoted
+from settle.errors import InputError, Message, SettleError, quoted
 from settle.integer_columns import Integers
 from settle.tables.cells import date_cells
 from settle.tables.columns.chunks import SPACES, Chunk, Mask
@@ -28,7 +29,7 @@ class Days(NamedTuple):
     found: list[date | None]
     which: Integers
     """Each row's place in `found`."""
-    causes: dict[int, str]
+    causes: dict[int, Message]
     """What is wrong at each place that has no day."""
 
 
@@ -42,7 +43,7 @@ class DayColumn:
         self._table, self._zone = table, table.reading.zone
         self.is_vouched_for = bool((table.reading.columns or {}).get("trade_date"))
         self._role = "date" if "date" in table.positions else "time"
-        self._read: dict[str, date | str] = {}
+        self._read: dict[str, date] = {}
         self._minutes: dict[str, int] = {}
 
     def read(self, chunk: Chunk) -> Days:
@@ -59,7 +60,7 @@ class DayColumn:
                 if len(days.causes) > _MOST_UNREAD:
                     line = int(chunk.lines[np.argmax(which == place)])
                     cause = f"{day} More than {_MOST_UNREAD:,} other cells are no dates either."
-                    raise InputError([self._table.problem(line, self._role, cause)])
+                    raise InputError([self._table.problem(line, self._role, day.reworded(cause))])
         return days
 
     def report(self, chunk: Chunk, days: Days) -> None:
@@ -82,13 +83,13 @@ class DayColumn:
         opens, closes = np.array(list(map(_hours, contracts, days)), np.int64)[which].T
         vouch = f"--column trade_date={quoted(self._table.title('date'))}"
 
-        def cause(row: int) -> str:
+        def cause(row: int) -> Message:
             doubt = f"is outside the {days[which[row]]} session of {contracts[which[row]]}"
             try:
                 date_cells.read_instant(column[row][:200], self._table.order, self._zone)
             except SettleError as error:
-                return f"{error} If every trade date is right as written, give {vouch}."
-            return (
+                return error.message.then(f"If every trade date is right as written, give {vouch}.")
+            return Fault.TRADE_DATE_IN_DOUBT.says(
                 f"{quoted(column[row])} {doubt}, so it may belong to another trade date. Write "
                 f"the trade date alone, or if every one is right as written give {vouch}."
             )
@@ -107,9 +108,9 @@ class DayColumn:
             self._minutes[text] = _counted(instant)
         return self._minutes[text]
 
-    def _day(self, text: str) -> date | str:
+    def _day(self, text: str) -> date | Message:
         if not text:
-            return f"the {self._role} is missing. Fill it in."
+            return Fault.MISSING_VALUE.says(f"the {self._role} is missing. Fill it in.")
         if len(text) > FIELD_CHARACTERS:
             return TOO_LONG
         if text not in self._read:
@@ -118,7 +119,7 @@ class DayColumn:
             except InputError:
                 raise
             except SettleError as error:
-                return str(error)
+                return error.message
         return self._read[text]
 
 

@@ -5,7 +5,8 @@ import re
 import numpy as np
 import polars as pl
 
-from settle.errors import file_error, quoted
+from settle.codes import Caution, Fault
+from settle.errors import Message, Place, quoted
 from settle.inputs.books.book_frames import with_nulls
 from settle.inputs.books.book_table import BookTable
 from settle.inputs.books.positions import Positions
@@ -55,7 +56,7 @@ class FeeColumn:
                 "a negative figure here could be a cost or a rebate. Write what is paid as "
                 "positive, and head the column fee."
             )
-            chunk.fail(below, "fee", cause)
+            chunk.fail(below, "fee", Fault.FEE_IN_DOUBT.says(cause))
         self._check_currencies(rows, units)
         minor = [c.spec.cash_decimals if c else MONEY.scale for c in rows.contracts]
         if decimals > min(minor, default=decimals):
@@ -65,12 +66,15 @@ class FeeColumn:
             units, decimals = units // 10 ** (decimals - MONEY.scale), MONEY.scale
         return with_nulls(stored(units, decimals, MONEY), missing)
 
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Message]:
         if self._signs != {-1} or self._title == "fee":
             return []
         return [
-            f"{self._table.name}: every fee in {quoted(self._table.title('fee'))} is negative, "
-            "and is read as a rebate. Write what is paid as positive."
+            Caution.FEES_AS_REBATES.at(
+                Place(self._table.name),
+                f"every fee in {quoted(self._table.title('fee'))} is negative, "
+                "and is read as a rebate. Write what is paid as positive.",
+            )
         ]
 
     def _refuse_others(self, chunk: Chunk) -> None:
@@ -82,7 +86,9 @@ class FeeColumn:
                     "column, positive where it is paid, and name it with --column fee=HEADER. "
                     "To post no fees, give --column fee="
                 )
-                raise file_error(table.name, cause, table.header.line, table.title(role))
+                raise Fault.FEE_IN_DOUBT.in_file(
+                    table.name, cause, table.header.line, table.title(role)
+                )
 
     def _check_currencies(self, rows: Positions, units: Integers) -> None:
         for role in self._currencies:
@@ -90,4 +96,8 @@ class FeeColumn:
             stated = rows.chunk.frame[role].str.strip_chars(SPACES).str.to_uppercase()
             other = stated.replace("", None) != pl.Series(own, dtype=pl.String).gather(rows.which)
             cause = "the fee is not in the product's currency. Convert it."
-            rows.chunk.fail(other.fill_null(False).to_numpy() & (units != 0), role, cause)
+            rows.chunk.fail(
+                other.fill_null(False).to_numpy() & (units != 0),
+                role,
+                Fault.OTHER_CURRENCY.says(cause),
+            )

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.products import Products
-from settle.errors import UnknownTermError, file_error, quoted
+from settle.errors import Message, Place, UnknownTermError, quoted
 from settle.inputs.books.book_table import BookTable, figures, holding
 from settle.inputs.books.multiplier_column import eves
 from settle.integer_columns import Integers
@@ -129,7 +130,9 @@ class Lots:
             )
         else:
             return False
-        raise file_error(self._table.name, f"{doubt}. {_FLAG}", None, self._table.title(self.role))
+        raise Fault.LOTS_IN_DOUBT.in_file(
+            self._table.name, f"{doubt}. {_FLAG}", None, self._table.title(self.role)
+        )
 
     def from_units(
         self,
@@ -151,11 +154,13 @@ class Lots:
             steps = np.array([gcd(*lot.sizes) or 1 if lot else 1 for lot in of], np.int64)[which]
             odd = (rest != 0) & (units % steps == 0)
 
-        def cause(row: int) -> str:
+        def cause(row: int) -> Message:
             contract = contracts[which[row]]
             if not sizes[row]:
-                return f"the lot of {contract} is not known. Add it with --products."
-            return (
+                return Fault.UNKNOWN_TERM.says(
+                    f"the lot of {contract} is not known. Add it with --products."
+                )
+            return Fault.NOT_WHOLE_LOTS.says(
                 f"{units[row]} units are not whole lots of {contract}, whose lot is {sizes[row]}. "
                 "Correct the quantity, or --quantity-in."
             )
@@ -163,18 +168,20 @@ class Lots:
         chunk.fail((((rest != 0) & ~odd) | (sizes == 0)) & ~chunk.bad, self.role, cause)
         return np.where(odd, units, lots), odd
 
-    def note(self, as_units: bool, all_whole: bool) -> str | None:
+    def note(self, as_units: bool, all_whole: bool) -> Message | None:
         """What to say of a file that has not said, once it has been read."""
         name = self._table.name
         if as_units:
-            return (
+            return Caution.LOTS_OR_UNITS.says(
                 f"{name} looks like an Indian broker's file, so its Indian quantities are read as "
-                "units and written as lots. --quantity-in lots reads them as lots."
+                "units and written as lots. --quantity-in lots reads them as lots.",
+                Place(name),
             )
         if all_whole:
-            return (
-                f"{name}: every Indian quantity is a multiple of the lot, and is read as lots. "
-                f"Brokers count units. {_FLAG}"
+            return Caution.LOTS_OR_UNITS.at(
+                Place(name),
+                f"every Indian quantity is a multiple of the lot, and is read as lots. "
+                f"Brokers count units. {_FLAG}",
             )
         return None
 
@@ -189,7 +196,7 @@ def refuse_doubtful_lots(
         "units, or say which with --quantity-in and give --column multiplier="
     )
     doubtful = (sizes > 1) & (quantities != 0) & (quantities % sizes == 0)
-    chunk.fail(doubtful & ~chunk.bad, role, cause)
+    chunk.fail(doubtful & ~chunk.bad, role, Fault.LOTS_IN_DOUBT.says(cause))
 
 
 def _size(contract: Instrument, day: date) -> int:

@@ -10,9 +10,10 @@ import numpy as np
 import polars as pl
 
 from settle.clearing.restatement import restated_part
+from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.language.terms import Multiplier
-from settle.errors import InputError, SettleError, quoted
+from settle.errors import InputError, Message, Place, SettleError, quoted
 from settle.exact import as_multiplier
 from settle.inputs.books.book_table import BookTable, no_rows
 from settle.integer_columns import ROOM, Integers, integers, largest
@@ -45,7 +46,7 @@ class _Scale(NamedTuple):
 
     lots: Fraction = Fraction(0)
     units: Fraction = Fraction(1)
-    cause: str = ""
+    cause: Message | None = None
     is_unheeded: bool = False
     """Of a 1 beside a contract that nobody counts in units."""
 
@@ -80,8 +81,8 @@ class MultiplierColumn:
         kinds, pairs = compact(which * len(texts) + numbers, len(contracts) * len(texts))
         places = [divmod(pair, len(texts)) for pair in pairs.tolist()]
         scales = [self._scale(contracts[n], days[n], texts[cell]) for n, cell in places]
-        wrong = np.array([bool(each.cause) for each in scales], np.bool_)[kinds]
-        chunk.fail(wrong & ~chunk.bad, self.role, lambda row: scales[kinds[row]].cause)
+        causes = {n: each.cause for n, each in enumerate(scales) if each.cause}
+        chunk.fail(np.isin(kinds, list(causes)) & ~chunk.bad, self.role, lambda n: causes[kinds[n]])
         stated = np.array([bool(each.lots) for each in scales], np.bool_)[kinds]
         if any(unheeded := [each.is_unheeded for each in scales]):
             self._note(chunk, np.array(unheeded, np.bool_)[kinds], _AS_LOTS)
@@ -90,10 +91,10 @@ class MultiplierColumn:
         lots, odd = _times(quantities, [each.lots or Fraction(1) for each in scales], kinds)
         units, split = _times(quantities, [each.units for each in scales], kinds)
 
-        def cause(row: int) -> str:
+        def cause(row: int) -> Message:
             contract, day = contracts[which[row]], days[which[row]]
             assert contract
-            return (
+            return Fault.NOT_WHOLE_LOTS.says(
                 f"{quantities[row]} with this multiplier is no whole number of lots of {contract}, "
                 f"whose multiplier is {as_multiplier(own_multiplier(contract, day))}. Correct it, "
                 f"{'carry the book with settle post, ' * (self._use == 'lots')}{_UNREAD}"
@@ -103,7 +104,7 @@ class MultiplierColumn:
         held = np.where(odd, units, lots)
         too_many = np.asarray(abs(held) >= 10**QUANTITY_DIGITS, np.bool_)
         limit = f"the quantity comes to more than {QUANTITY_DIGITS} digits, the limit."
-        chunk.fail(too_many & ~chunk.bad, self.role, limit)
+        chunk.fail(too_many & ~chunk.bad, self.role, Fault.TOO_LARGE.says(limit))
         if self._use == "lots":
             self._note(chunk, stated, "the multiplier is 1, so the quantity is read as units")
         elif odd.any():
@@ -112,10 +113,12 @@ class MultiplierColumn:
             self._note(chunk, odd & steady, what)
         return Restated(np.where(too_many, 0, held).astype(np.int64), stated, odd)
 
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Message]:
         return [
-            f"{self._table.name}, line {line}: {what}. If it counts lots, correct the multiplier, "
-            f"{_UNREAD}"
+            Caution.LOTS_OR_UNITS.at(
+                Place(self._table.name, line),
+                f"{what}. If it counts lots, correct the multiplier, {_UNREAD}",
+            )
             for what, line in self._noted.items()
         ]
 
@@ -132,7 +135,7 @@ class MultiplierColumn:
             except InputError:
                 raise
             except SettleError as error:
-                return _Scale(cause="" if self._use == "lots" else str(error))
+                return _Scale(cause=None if self._use == "lots" else error.message)
         return self._scales[key]
 
     def _judged(self, contract: Instrument, day: date | None, text: str) -> _Scale:
@@ -149,7 +152,7 @@ class MultiplierColumn:
             self._use == "holdings" and day and stated in _earlier_lots(contract, day)
         ):
             return scale
-        raise SettleError(
+        raise Fault.OTHER_MULTIPLIER.error(
             f"{quoted(text)} is not the multiplier of {contract} on {day}, which is "
             f"{as_multiplier(own)}. Write that for lots or 1 for units, {_UNREAD}"
         )
@@ -196,7 +199,7 @@ def multipliers(
             found.append(own_multiplier(contract, day) if contract else None)
         except SettleError as error:
             found.append(None)
-            causes[place] = str(error)
+            causes[place] = error.message
     if causes:
         unknown = np.isin(which, list(causes)) & ~chunk.bad
         chunk.fail(unknown, None, lambda row: causes[which[row]])

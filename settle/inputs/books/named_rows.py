@@ -8,19 +8,19 @@ import numpy as np
 import polars as pl
 
 from settle.contracts.instrument import Instrument
+from settle.errors import CellError, Message
 from settle.inputs.books.strike_columns import Strikes
 from settle.integer_columns import Integers
 from settle.tables.columns.chunks import Chunk, Mask
 from settle.tables.columns.distinct_rows import compact
 from settle.tables.columns.distinct_texts import Numbering
-from settle.tables.table import CellError
 
 
 class Named(NamedTuple):
     found: list[Instrument | CellError]
     which: Integers
     """Each row's place in `found`."""
-    cause: Callable[[int], str]
+    cause: Callable[[int], Message]
     """What is wrong at a place. It is worked out only for the rows that are shown."""
     days: list[date | None]
     """The day on which each was judged."""

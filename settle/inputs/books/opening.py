@@ -1,10 +1,10 @@
 """Read the book from which a ledger starts."""
 
-from collections.abc import Callable
 from datetime import date
 
 import polars as pl
 
+from settle.errors import Warn
 from settle.inputs.books.book_frames import gathered, position_frame
 from settle.inputs.books.option_prices import without_option_prices
 from settle.inputs.books.positions import POSITIONS, Book
@@ -16,9 +16,7 @@ from settle.tables.sources import Source
 _OPENING = POSITIONS._replace(required=tuple(n for n in POSITIONS.required if n != "price"))
 
 
-def read_opening(
-    source: Source, data: ReferenceData, day: date, warn: Callable[[str], None]
-) -> pl.DataFrame:
+def read_opening(source: Source, data: ReferenceData, day: date, warn: Warn) -> pl.DataFrame:
     """`POSITION` and `line`, in whole lots of `day`'s multiplier or else in units."""
     book = Book(source, _OPENING, data.products, day, data.reading, warn, "holdings")
 

@@ -6,7 +6,8 @@ from functools import partial
 
 import polars as pl
 
-from settle.errors import SettleError, quoted
+from settle.codes import Fault
+from settle.errors import Message, SettleError, quoted
 from settle.inputs.books.book_table import BookTable, figures, holding, no_rows
 from settle.integer_columns import Integers
 from settle.tables.cells import date_cells
@@ -75,7 +76,9 @@ class OrderRows:
             chunk.fail(
                 rows & (quantities != 0) & ~chunk.bad,
                 role,
-                lambda row: f"{quoted(column[row].strip())} {cause}, {remedy}",
+                lambda row: Fault.NOT_A_POSITION.says(
+                    f"{quoted(column[row].strip())} {cause}, {remedy}"
+                ),
             )
 
         closed = "shows a closed round trip, which is no open position. Remove the row"
@@ -147,8 +150,8 @@ class OrderRows:
         return (days[order_known] if order_known else nearest) > on
 
 
-def _later_cause(days: pl.Series, on: date, row: int) -> str:
-    return (
+def _later_cause(days: pl.Series, on: date, row: int) -> Message:
+    return Fault.NOT_A_POSITION.says(
         f"the trade is dated {quoted(days[row])}, after --on {on}. Keep it for its own day, or if "
         "that is no trade date give --column trade_date="
     )

@@ -1,11 +1,11 @@
 """Read a plain file of someone else's positions and cash."""
 
-from collections.abc import Callable
 from datetime import date
 
 import polars as pl
 
-from settle.errors import file_error
+from settle.codes import Fault
+from settle.errors import Warn
 from settle.inputs.books.book_frames import gathered, position_frame, with_nulls
 from settle.inputs.books.book_table import BookTable
 from settle.inputs.books.fee_columns import FEE_HEADERS, FeeColumn
@@ -37,9 +37,7 @@ _LAYOUT = Layout(
 """An average or trade price is no settlement price, so those headers go unread."""
 
 
-def read_other_side(
-    source: Source, data: ReferenceData, day: date, warn: Callable[[str], None]
-) -> OtherSide:
+def read_other_side(source: Source, data: ReferenceData, day: date, warn: Warn) -> OtherSide:
     """`day` is that of a file which has no dates of its own."""
     book = Book(source, _LAYOUT, data.products, day, data.reading, warn, "holdings")
     fields, fees = _fields(book.table), FeeColumn(book.table)
@@ -59,7 +57,9 @@ def read_other_side(
     if rows.is_empty():
         return OtherSide(source.name, rows, [day], fields)
     if not (fields := frozenset(f for f in fields if rows[f].null_count() < rows.height)):
-        raise file_error(source.name, "has no figure. Fill in a quantity, price, amount or fee.")
+        raise Fault.EMPTY_FILE.in_file(
+            source.name, "has no figure. Fill in a quantity, price, amount or fee."
+        )
     return OtherSide(source.name, rows, sorted(rows["date"].unique()), fields)
 
 
@@ -70,7 +70,7 @@ def _fields(table: BookTable) -> frozenset[str]:
     if not found or (sides and "quantity" not in found):
         wanted = "quantity" if sides else "quantity, price, amount or fee"
         cause = f"there is no column for {wanted}. Add one, or name it with --column NAME=HEADER."
-        raise file_error(table.name, cause, table.header.line)
+        raise Fault.MISSING_COLUMN.in_file(table.name, cause, table.header.line)
     return frozenset(found)
 
 

@@ -1,16 +1,17 @@
 """Read a book of positions, a chunk at a time."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
+from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.products import Products
-from settle.errors import listing, plural, quoted
+from settle.errors import Message, Place, Warn, listing, plural, quoted
 from settle.inputs.books.book_table import BookTable, holding, keep_rows, no_rows, user_texts
 from settle.inputs.books.contract_columns import ContractColumns
 from settle.inputs.books.day_columns import DayColumn, Days
@@ -120,7 +121,7 @@ class Book:
         products: Products,
         on: date | None,
         reading: Reading,
-        warn: Callable[[str], None],
+        warn: Warn,
         use: Use = "lots",
     ) -> None:
         if "price" not in layout.roles:  # prices still show which decimal mark a file has
@@ -231,7 +232,11 @@ class Book:
     def accounts(self, chunk: Chunk) -> Names:
         self._name_account(chunk)
         accounts = self.read_names(chunk, "account")
-        chunk.fail(accounts.numbers == 0, "account", "the account is missing. Fill it in.")
+        chunk.fail(
+            accounts.numbers == 0,
+            "account",
+            Fault.MISSING_VALUE.says("the account is missing. Fill it in."),
+        )
         return accounts
 
     def _totalled(self, chunk: Chunk) -> Mask:
@@ -261,13 +266,21 @@ class Book:
             among = np.array(counted, np.bool_)[rows.which]
             self._orders.refuse_later(rows.chunk, self._on, among)
 
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Message]:
         """What can be said of the book once it has all been read."""
         found = [
-            f"{self.table.name}, line {min(lines)}: {what} ({plural(len(lines), 'row')})."
-            for lines, what in (
-                (self._passed_over, "a total, subtotal or footer is passed over"),
-                (self._kept_totals, "a row that says Total is no sum, and counts as a position"),
+            kind.at(Place(self.table.name, min(lines)), f"{what} ({plural(len(lines), 'row')}).")
+            for lines, kind, what in (
+                (
+                    self._passed_over,
+                    Caution.ROWS_PASSED_OVER,
+                    "a total, subtotal or footer is passed over",
+                ),
+                (
+                    self._kept_totals,
+                    Caution.TOTAL_COUNTED,
+                    "a row that says Total is no sum, and counts as a position",
+                ),
             )
             if lines
         ]
@@ -289,7 +302,7 @@ class Book:
         return Names(column, self._names.numbers(column), False)
 
 
-def alike_but_for_case(names: pl.Series, kind: str) -> list[str]:
+def alike_but_for_case(names: pl.Series, kind: str) -> list[Message]:
     """A warning, if some of these distinct names differ only in letter case."""
     lowered = names.str.to_lowercase()
     if lowered.hash().n_unique() == len(names):
@@ -298,4 +311,4 @@ def alike_but_for_case(names: pl.Series, kind: str) -> list[str]:
     shown = [quoted(name) for name in alike.sort("lowered", "name")["name"].head(4)]
     more = [f"{len(alike) - len(shown):,} more"] if len(alike) > len(shown) else []
     text = f"These {kind} differ only in case, and count apart"
-    return [f"{text}: {listing(shown + more)}."] if shown else []
+    return [Caution.ALIKE_NAMES.says(f"{text}: {listing(shown + more)}.")] if shown else []

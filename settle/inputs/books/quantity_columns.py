@@ -6,6 +6,7 @@ from typing import TypeVar
 import numpy as np
 import polars as pl
 
+from settle.codes import Fault
 from settle.errors import InputError, SettleError
 from settle.integer_columns import Integers
 from settle.tables.cells.word_cells import SIDES, choose
@@ -29,7 +30,7 @@ def words(chunk: Chunk, role: str, read: Callable[[str], T]) -> tuple[list[T | N
             raise
         except SettleError as error:
             answers.append(None)
-            causes[code] = str(error)
+            causes[code] = error.message
     if causes:
         chunk.fail(np.isin(codes, list(causes)), role, lambda row: causes[codes[row]])
     return answers, codes
@@ -58,19 +59,27 @@ def signed_quantities(chunk: Chunk) -> Integers:
         chunk.frame = chunk.frame.with_columns(dashless)  # an accountant's zero
         longs, no_long = number_columns.quantities(chunk, "long")
         shorts, no_short = number_columns.quantities(chunk, "short")
-        chunk.fail(longs < 0, "long", "a long quantity cannot be negative. Move it to short.")
+        chunk.fail(
+            longs < 0,
+            "long",
+            Fault.OUT_OF_RANGE.says("a long quantity cannot be negative. Move it to short."),
+        )
         net = np.subtract(longs, abs(shorts))
         if "quantity" not in columns:
             chunk.fail(
                 no_long & no_short & is_needed,
                 "long",
-                "both long and short are empty. Fill one in.",
+                Fault.MISSING_VALUE.says("both long and short are empty. Fill one in."),
             )
             return np.asarray(net)
     if "quantity" not in columns:
         return np.zeros(len(chunk.lines), np.int64)
     stated, missing = number_columns.quantities(chunk, "quantity")
-    chunk.fail(missing & is_needed, "quantity", "the quantity is missing. Fill it in.")
+    chunk.fail(
+        missing & is_needed,
+        "quantity",
+        Fault.MISSING_VALUE.says("the quantity is missing. Fill it in."),
+    )
     if "side" in columns:
         if not is_needed and missing.any():
             sides = pl.when(pl.Series(missing)).then(pl.lit("buy")).otherwise("side")
@@ -78,9 +87,19 @@ def signed_quantities(chunk: Chunk) -> Integers:
         before = chunk.bad.copy()
         sells = choices(chunk, "side", _is_sell)
         wrong = (stated < 0) & ~sells & (chunk.bad == before)
-        chunk.fail(wrong, "quantity", "the side is buy, but the quantity is negative. Correct one.")
+        chunk.fail(
+            wrong,
+            "quantity",
+            Fault.CONTRADICTORY_ROW.says(
+                "the side is buy, but the quantity is negative. Correct one."
+            ),
+        )
         stated = np.where(sells, -abs(stated), stated)
     if net is not None:
         differs = (net != stated) & ~chunk.bad
-        chunk.fail(differs, "quantity", "the quantity is not long less short. Correct one.")
+        chunk.fail(
+            differs,
+            "quantity",
+            Fault.CONTRADICTORY_ROW.says("the quantity is not long less short. Correct one."),
+        )
     return stated

@@ -1,11 +1,13 @@
 """Find the rows of a book that sum up others, and a vendor's footer."""
 
 import re
+from functools import partial
 
 import numpy as np
 import polars as pl
 
-from settle.errors import quoted
+from settle.codes import Fault
+from settle.errors import Message, quoted
 from settle.inputs.books.book_table import BookTable, figures, holding, no_rows
 from settle.integer_columns import Integers
 from settle.tables.columns.chunks import Chunk, Mask
@@ -77,8 +79,7 @@ class SummaryRows:
             sums = _equal_sums(marked, which, quantities) | holding(column, _SUBTOTAL)
             if "price" in chunk.frame.columns and not _blank(chunk.frame["price"]).all():
                 sums |= _blank(chunk.frame["price"])
-            cause = "marks a subtotal, which would count its rows twice. Remove it, or rename it."
-            chunk.fail(marked & sums, role, lambda row: f"{quoted(column[row])} {cause}")  # noqa: B023
+            chunk.fail(marked & sums, role, partial(_subtotal, column))
             stay |= marked & ~sums
         for role in self._levels:
             level = chunk.frame[role].fill_null("").str.strip_chars()
@@ -87,7 +88,11 @@ class SummaryRows:
                 f"the row is at another level of detail than {quoted(first)}, so subtotals and "
                 "their rows would both count. Keep one level, or give --column level="
             )
-            chunk.fail(((level != first) & (level != "")).to_numpy(), role, cause)
+            chunk.fail(
+                ((level != first) & (level != "")).to_numpy(),
+                role,
+                Fault.NOT_A_POSITION.says(cause),
+            )
         return stay
 
 
@@ -123,3 +128,8 @@ def _equal_sums(marked: Mask, which: Integers, quantities: Integers) -> Mask:
         .to_numpy()
     )
     return np.asarray(found & (quantities != 0))
+
+
+def _subtotal(column: pl.Series, row: int) -> Message:
+    cause = "marks a subtotal, which would count its rows twice. Remove it, or rename it."
+    return Fault.NOT_A_POSITION.says(f"{quoted(column[row])} {cause}")

@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from settle.codes import Caution, Fault
 from settle.contracts.hours.columns import MICROSECONDS, Fills, fill_dates
 from settle.contracts.hours.timetable import Timetable
 from settle.contracts.instrument import Instrument
 from settle.contracts.products import Products
 from settle.days.instants import seconds_of
-from settle.errors import InputError, SettleError, plural, quoted
+from settle.errors import InputError, Message, Place, SettleError, plural, quoted
 from settle.inputs.books.day_columns import CLOCK, MIDNIGHT, DayColumn, Days
 from settle.integer_columns import Integers
 from settle.tables.cells import date_cells
@@ -108,11 +109,11 @@ class TradeTimes:
         found, while_shut = self._fills(stamps, ~chunk.bad, contracts, which)
         unplaced = (found == 0) & ~chunk.bad
 
-        def unknown(row: int) -> str:
+        def unknown(row: int) -> Message:
             contract = contracts[which[row]]
             assert contract
             cause = self._why_unknown(contract.product, stamps.texts[row])
-            return f"{cause} Or give the trade date in a date column."
+            return cause.then("Or give the trade date in a date column.")
 
         chunk.fail(unplaced & stamps.undated, "time", unknown)
         if (doubtful := unplaced & stamps.in_date).any():
@@ -137,9 +138,11 @@ class TradeTimes:
         unread = among & ~stamps.is_read & ~chunk.bad
         chunk.fail(unread, "time", lambda row: self._why_unknown(None, stamps.texts[row]))
 
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Message]:
         return [
-            f"{self._table.name}, line {line}: {text} ({plural(count, 'row')})."
+            Caution.TIME_IN_DOUBT.at(
+                Place(self._table.name, line), f"{text} ({plural(count, 'row')})."
+            )
             for line, text, count in sorted(self._notes.values())
         ]
 
@@ -181,7 +184,7 @@ class TradeTimes:
             self._hours[text] = seconds_of(instant)
         return self._hours[text]
 
-    def _why_unknown(self, product: str | None, text: str) -> str:
+    def _why_unknown(self, product: str | None, text: str) -> Message:
         try:
             instant = date_cells.read_instant(
                 text[:200], self._table.order, self._table.reading.zone
@@ -189,8 +192,8 @@ class TradeTimes:
             if product:
                 self._products.product(product).timetable.place(instant)
         except SettleError as error:
-            return str(error)
-        return f"{quoted(text)} is not a valid time."
+            return error.message
+        return Fault.NOT_A_DATE.says(f"{quoted(text)} is not a valid time.")
 
 
 def _ordinals(days: Sequence[date | None]) -> Integers:

@@ -1,11 +1,10 @@
 """Read a file of trades, with their cancellations and corrections."""
 
-from collections.abc import Callable
-
 import numpy as np
 import polars as pl
 
-from settle.errors import InputError, Problems
+from settle.codes import Fault
+from settle.errors import InputError, Problems, Warn
 from settle.inputs.books.book_frames import gathered, position_frame, with_nulls
 from settle.inputs.books.book_table import BookTable, keep_rows, no_rows, user_texts
 from settle.inputs.books.day_columns import DayColumn
@@ -61,7 +60,7 @@ _PLAIN_ID = r"^[-A-Za-z_]{0,50}[0-9][-0-9A-Za-z_./:#]{0,99}$"
 _ROUNDED_ID = r"^[0-9]\.[0-9]+[eE]\+[0-9]+$"
 
 
-def read_trades(source: Source, data: ReferenceData, warn: Callable[[str], None]) -> pl.DataFrame:
+def read_trades(source: Source, data: ReferenceData, warn: Warn) -> pl.DataFrame:
     """The columns of `TRADE`, and `line`, in the file's order."""
     try:
         book = _open(source, data, warn)
@@ -86,7 +85,7 @@ def read_trades(source: Source, data: ReferenceData, warn: Callable[[str], None]
     return trades
 
 
-def _open(source: Source, data: ReferenceData, warn: Callable[[str], None]) -> Book:
+def _open(source: Source, data: ReferenceData, warn: Warn) -> Book:
     def book_with(columns: dict[str, str]) -> Book:
         reading = data.reading._replace(columns=columns)
         return Book(source, TRADES, data.products, None, reading, warn, "trades")
@@ -113,9 +112,13 @@ def _cancellations(table: BookTable, times: TradeTimes) -> pl.DataFrame:
 
     def read(chunk: Chunk) -> tuple[pl.DataFrame, Chunk]:
         cause = "only a cancellation can do without a contract, quantity and price. Add them."
-        chunk.fail(~_cancels(chunk), "action", cause)
+        chunk.fail(~_cancels(chunk), "action", Fault.MISSING_COLUMN.says(cause))
         accounts = user_texts(chunk, "account")
-        chunk.fail((accounts == "").to_numpy(), "account", "the account is missing. Fill it in.")
+        chunk.fail(
+            (accounts == "").to_numpy(),
+            "account",
+            Fault.MISSING_VALUE.says("the account is missing. Fill it in."),
+        )
         return _cancelled(chunk, days, times, accounts.cast(NAME)), chunk
 
     frames, problems = [pl.DataFrame(schema=schema)], Problems()
@@ -192,11 +195,11 @@ def _trades(rows: Positions, fees: FeeColumn) -> pl.DataFrame:
     chunk = rows.chunk
     role = "quantity" if "quantity" in chunk.frame.columns else "long"
     cause = "the quantity is zero. Correct it, or remove the row."
-    chunk.fail((rows.quantities == 0) & ~chunk.bad, role, cause)
+    chunk.fail((rows.quantities == 0) & ~chunk.bad, role, Fault.OUT_OF_RANGE.says(cause))
     corrects, frame = _corrections(rows), position_frame(rows)
     if frame["price"].has_nulls():
         unpriced = frame["price"].is_null().to_numpy()
-        chunk.fail(unpriced, "price", "the price is missing. Fill it in.")
+        chunk.fail(unpriced, "price", Fault.MISSING_VALUE.says("the price is missing. Fill it in."))
     return frame.with_columns(
         id=_ids(chunk, corrects),
         trade_date=pl.Series(rows.days, dtype=pl.Date).gather(rows.which),
@@ -218,7 +221,11 @@ def _corrections(rows: Positions) -> Mask:
     signs = np.array([{"buy": 1, "sell": -1}.get(each or "", 0) for each in actions])
     if signs.any():
         cause = "the action is one side, but the quantity or side is the other. Correct one."
-        chunk.fail((signs[which] * rows.quantities < 0) & ~chunk.bad, "action", cause)
+        chunk.fail(
+            (signs[which] * rows.quantities < 0) & ~chunk.bad,
+            "action",
+            Fault.CONTRADICTORY_ROW.says(cause),
+        )
     corrects: Mask = np.array([each == CORRECT for each in actions])[which]
     return corrects
 
@@ -226,14 +233,18 @@ def _corrections(rows: Positions) -> Mask:
 def _ids(chunk: Chunk, needed: Mask) -> pl.Series:
     cause = "a cancellation or correction needs the id of its trade. Add it."
     if "id" not in chunk.frame.columns:
-        chunk.fail(needed, "action", cause)
+        chunk.fail(needed, "action", Fault.MISSING_VALUE.says(cause))
         return pl.Series(dtype=pl.String).extend_constant(None, len(chunk.lines))
     ids = chunk.frame["id"]
     if not ids.str.contains(_PLAIN_ID).all():
         ids = user_texts(chunk, "id")
         ids = with_nulls(ids, ids.str.to_lowercase().is_in(list(NO_VALUE)).to_numpy())
         rounded = "a spreadsheet has rounded this id, so trades may share it. Export ids as text."
-        chunk.fail(ids.str.contains(_ROUNDED_ID).fill_null(False).to_numpy(), "id", rounded)
+        chunk.fail(
+            ids.str.contains(_ROUNDED_ID).fill_null(False).to_numpy(),
+            "id",
+            Fault.ROUNDED_ID.says(rounded),
+        )
     if ids.has_nulls():
-        chunk.fail(needed & ids.is_null().to_numpy(), "id", cause)
+        chunk.fail(needed & ids.is_null().to_numpy(), "id", Fault.MISSING_VALUE.says(cause))
     return ids

@@ -8,7 +8,7 @@ from datetime import date
 from typing import TypeVar
 
 from settle.contracts.products import Products
-from settle.errors import InputError
+from settle.errors import InputError, Warn
 from settle.inputs.brokers.recognise import read_statement
 from settle.inputs.brokers.resolved import Resolver
 from settle.tables.formats.decoding import opening
@@ -30,7 +30,7 @@ class StatementFiles:
         layouts: Sequence[Source],
         products: Products,
         reading: Reading,
-        warn: Callable[[str], None],
+        warn: Warn,
         on: date | None = None,
     ) -> None:
         self._layouts, self._products, self._reading = layouts, products, reading

@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import date, timedelta
 
-from settle.errors import file_error
+from settle.codes import Caution, Fault
+from settle.errors import Warn
 from settle.inputs.brokers import flex_positions, flex_trades
 from settle.inputs.brokers.flex_expiries import EXERCISES, expiries
 from settle.inputs.brokers.flex_positions import OPEN, PRIOR
@@ -27,7 +28,7 @@ def is_flex(start: bytes) -> bool:
     return text.startswith("<") and bool(_ROOT.search(text))
 
 
-def read_flex(source: Source, reading: Reading, warn: Callable[[str], None]) -> Statement:
+def read_flex(source: Source, reading: Reading, warn: Warn) -> Statement:
     context, passed_over = Context(source.name, reading, warn), Counter[str]()
     parts = _parts(source, reading, context, passed_over)
     entries = flex_trades.entries(parts, passed_over)
@@ -39,8 +40,9 @@ def read_flex(source: Source, reading: Reading, warn: Callable[[str], None]) -> 
     prices += flex_positions.marks(positions)
     if (more := flex_positions.carried_prices(carried, prices)) is None:
         context.warn(
+            Caution.NO_STATEMENT_PRICES,
             "nothing in it shows which day a prior position's price is for, so those prices are "
-            "not used. Add Open Positions, with markPrice, to the Flex query."
+            "not used. Add Open Positions, with markPrice, to the Flex query.",
         )
     prices += more or []
 
@@ -88,11 +90,11 @@ def _parts(
                 passed_over["other kinds of asset"] += 1
             elif (kept := kept + 1) > TABLE_ROWS:
                 cause = f"has more than {TABLE_ROWS:,} rows, the limit. Ask for a shorter period."
-                raise file_error(source.name, cause)
+                raise Fault.TOO_LARGE.in_file(source.name, cause)
             else:
                 parts[-1].sections[parent].append(Row(context, element, parts[-1].head))
     if not any(part.sections for part in parts):
-        raise file_error(
+        raise Fault.MISSING_COLUMN.in_file(
             source.name,
             "has no section that is read. In the Flex query, choose Trades, Open Positions, Prior "
             "Period Positions, and Option Exercises, Assignments and Expirations.",

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 
+from settle.codes import Fault
 from settle.inputs.brokers.flex_rows import Part, Row, each
 from settle.inputs.brokers.ibkr_names import contract_key
 from settle.inputs.brokers.items import Item
@@ -29,7 +30,9 @@ def open_positions(parts: Sequence[Part], passed_over: Counter[str]) -> list[Ite
             total = Decimal(sum(item.quantity or 0 for item in items))
             if held.setdefault(key, items[0]._replace(quantity=total)).quantity != total:
                 cause = "an earlier statement in the file gives another position for this day."
-                raise group[0][0].fault("position", f"{cause} Keep one of them.")
+                raise group[0][0].fault(
+                    "position", Fault.CONFLICTING_FIGURES.says(f"{cause} Keep one of them.")
+                )
     return list(held.values())
 
 

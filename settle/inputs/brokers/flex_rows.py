@@ -8,7 +8,17 @@ from decimal import Decimal
 from functools import cache, cached_property
 from typing import Any, NamedTuple, TypeVar
 
-from settle.errors import InputError, Problems, SettleError, file_error, quoted
+from settle.codes import Caution, Fault
+from settle.errors import (
+    InputError,
+    Message,
+    Place,
+    Problems,
+    SettleError,
+    Warn,
+    file_error,
+    quoted,
+)
 from settle.inputs.brokers.flex_xml import Element
 from settle.inputs.brokers.ibkr_names import Described, Named, contract_key, is_option, named
 from settle.inputs.brokers.items import Asset, Item, Kind
@@ -32,9 +42,9 @@ _LOWEST_MAGNIFIED = 500
 class Context:
     """What the rows of one file share."""
 
-    def __init__(self, file: str, reading: Reading, warn: Callable[[str], None]) -> None:
+    def __init__(self, file: str, reading: Reading, warn: Warn) -> None:
         self.file = file
-        self.warn = cache(lambda text: warn(f"{file}: {text}"))
+        self.warn = cache(lambda code, text: warn(code.at(Place(file), text)))
         self.named = cache(named)
         self.titles = cache(_titles)
         self.day = cache(lambda text: date_cells.read_date(text, self._order))
@@ -49,7 +59,10 @@ class Context:
 
     def _order(self) -> str | None:
         if self._shown and self._chosen not in (None, self._shown):
-            self.warn("it shows another form than --date-order names, and is read as it is.")
+            self.warn(
+                Caution.FORM_OUTRANKS_CHOICE,
+                "it shows another form than --date-order names, and is read as it is.",
+            )
         return self._shown or self._chosen
 
 
@@ -82,12 +95,14 @@ class Row:
     def text(self, *fields: str) -> str:
         return self.fields.get(self.title(*fields), "")
 
-    def fault(self, field: str, cause: str) -> InputError:
+    def fault(self, field: str, cause: Message) -> InputError:
         return file_error(self.context.file, cause, self.line, field)
 
     def need(self, value: T | None, field: str) -> T:
         if value is None:
-            raise self.fault(field, "is missing. Add this field to the Flex query.")
+            raise self.fault(
+                field, Fault.MISSING_COLUMN.says("is missing. Add this field to the Flex query.")
+            )
         return value
 
     def _read(self, fields: tuple[str, ...], parse: Callable[[str], T]) -> T | None:
@@ -95,7 +110,7 @@ class Row:
         try:
             return None if text in ("", "--", "N/A") else parse(text)
         except SettleError as error:
-            raise self.fault(self.title(*fields), str(error)) from None
+            raise self.fault(self.title(*fields), error.message) from None
 
     def number(self, *fields: str) -> Decimal | None:
         return self._read(fields, lambda text: number_cells.read_number(text, "."))
@@ -103,7 +118,9 @@ class Row:
     def price(self, *fields: str) -> Decimal | None:
         price = self.number(*fields)
         if price and self.named.is_magnified and price < _LOWEST_MAGNIFIED:
-            cause = f"{price} is not in index points. Write the price as the exchange quotes it."
+            cause = Fault.OUT_OF_RANGE.says(
+                f"{price} is not in index points. Write the price as the exchange quotes it."
+            )
             raise self.fault(self.title(*fields), cause)
         return price
 
@@ -129,7 +146,7 @@ class Row:
                 return local
             span = timedelta(hours=int(offset[1:3]), minutes=int(offset[3:]))
             return local.replace(tzinfo=timezone(-span if offset[0] == "-" else span))
-        raise SettleError(f"{quoted(text)} is not a valid time.")
+        raise Fault.NOT_A_DATE.error(f"{quoted(text)} is not a valid time.")
 
     @cached_property
     def named(self) -> Named:
@@ -141,7 +158,7 @@ class Row:
         )
         found = self.need(self.context.named(described), "symbol")
         if found.doubt:
-            self.context.warn(found.doubt)
+            self.context.warn(Caution.NAME_IN_DOUBT, found.doubt)
         return found
 
     @property
@@ -173,7 +190,9 @@ def _titles(source: str, *others: tuple[str, str]) -> Mapping[str, str]:
 def _stamp(text: str) -> re.Match[str]:
     if match := _STAMP.fullmatch(text):
         return match
-    raise SettleError(f"{quoted(text)} is not a date. Set the query's date format to yyyyMMdd.")
+    raise Fault.NOT_A_DATE.error(
+        f"{quoted(text)} is not a date. Set the query's date format to yyyyMMdd."
+    )
 
 
 def each(rows: Iterable[Row], read: Callable[[Row], T]) -> list[T]:
@@ -183,6 +202,6 @@ def each(rows: Iterable[Row], read: Callable[[Row], T]) -> list[T]:
         try:
             found.append(read(row))
         except InputError as error:
-            problems.add(error.problems)
+            problems.add(error.faults)
     problems.raise_any()
     return found

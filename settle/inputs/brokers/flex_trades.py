@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
+from settle.codes import Caution, Fault
 from settle.errors import quoted
 from settle.inputs.brokers.flex_rows import Part, Row, each
 from settle.inputs.brokers.items import Item
@@ -59,7 +60,9 @@ def _finest(rows: list[Row], passed_over: Counter[str]) -> list[Row]:
     if rows and not chosen:
         raise rows[0].fault(
             "levelOfDetail",
-            "the trades are only summaries or closed lots. Choose Execution in the Flex query.",
+            Fault.WRONG_FILE.says(
+                "the trades are only summaries or closed lots. Choose Execution in the Flex query."
+            ),
         )
     passed_over["other levels of detail"] += len(rows) - len(chosen)
     return chosen
@@ -116,7 +119,9 @@ def _entry(row: Row, only_day: date | None) -> Entry:
 def _quantity(row: Row, is_cancel: bool) -> Decimal:
     quantity, side = row.need(row.number("quantity"), "quantity"), row.text("buySell")
     if not is_cancel and side == ("SELL" if quantity > 0 else "BUY"):
-        cause = f"{quantity} does not fit {quoted(side)}. A sale is negative: correct one of them."
+        cause = Fault.CONTRADICTORY_ROW.says(
+            f"{quantity} does not fit {quoted(side)}. A sale is negative: correct one of them."
+        )
         raise row.fault("quantity", cause)
     return quantity
 
@@ -125,7 +130,9 @@ def _fee(row: Row) -> Decimal | None:
     commission, tax = row.number(*COMMISSION), row.number("taxes", "tax")
     charged_in = row.text("ibCommissionCurrency", "commissionCurrency")
     if tax and commission and charged_in not in ("", row.text("currency") or charged_in):
-        cause = "the tax and the commission are in two currencies. Leave one out of the query."
+        cause = Fault.OTHER_CURRENCY.says(
+            "the tax and the commission are in two currencies. Leave one out of the query."
+        )
         raise row.fault(row.title("taxes", "tax"), cause)
     return None if commission is None and not tax else 0 - (commission or 0) - (tax or Decimal(0))
 
@@ -210,8 +217,9 @@ def closing_price(entry: Entry) -> Item | None:
         return None
     if event != "end" and row.day("reportDate") not in (None, trade.trade_date):
         row.context.warn(
+            Caution.NO_STATEMENT_PRICES,
             "a trade that was reported after its day does not say which day its closePrice is for, "
-            "so that price is not used."
+            "so that price is not used.",
         )
         return None
     return row.item(

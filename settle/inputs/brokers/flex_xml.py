@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple, NoReturn
 from xml.parsers import expat
 
+from settle.codes import Fault
 from settle.errors import file_error
 from settle.tables.formats.decoding import TextFaultError, raw_blocks
 from settle.tables.sources import Source
@@ -44,7 +45,7 @@ class _Parser:
         )
 
     def _refuse(self, cause: str) -> NoReturn:
-        raise file_error(self.file, cause, self._expat.CurrentLineNumber)
+        raise Fault.DAMAGED_FILE.in_file(self.file, cause, self._expat.CurrentLineNumber)
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         if len(self._open) > _DEEPEST or len(self._expat.intern) > _NAMES:
@@ -67,7 +68,9 @@ class _Parser:
             cause = f"is not well-formed XML: {fault}, at character {error.offset + 1}."
             if fault in _CUT_OFF:
                 cause = f"is cut off inside <{self._open[-1] or 'FlexQueryResponse'}>."
-            raise file_error(self.file, f"{cause} Download it again.", error.lineno) from None
+            raise Fault.DAMAGED_FILE.in_file(
+                self.file, f"{cause} Download it again.", error.lineno
+            ) from None
         except (ValueError, LookupError):
             self._refuse("declares an encoding that cannot be read. Name it with --encoding.")
         self._fed += len(content)
@@ -89,7 +92,7 @@ def elements(source: Source, encoding: str | None) -> Iterator[Element]:
     parser.feed(b"")
     yield from parser.found
     if parser.reply:
-        raise file_error(source.name, _about_reply(parser.reply))
+        raise Fault.UNREAD_FORMAT.in_file(source.name, _about_reply(parser.reply))
     source.check_unchanged()
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
+from settle.codes import Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.products import Products
 from settle.days.dates import time_zone
-from settle.errors import SettleError, listing
-from settle.tables.table import CellError
+from settle.errors import CellError, SettleError, listing
 
 _OFFSETS = [timezone(timedelta(minutes=minutes)) for minutes in range(-10 * 60, 13 * 60 + 1, 30)]
 """From Hawaii to New Zealand's summer."""
@@ -66,7 +66,7 @@ class ItemDays:
         if isinstance(found := self._days[key], ZoneNeededError):
             raise ZoneNeededError
         if isinstance(found, SettleError):
-            raise CellError("time", str(found))
+            raise CellError("time", found.message)
         return found
 
     def _agreed(self, contract: Instrument, written: datetime, is_fill: bool) -> date:
@@ -103,15 +103,16 @@ class ItemDays:
         is_safe = is_us_option or zone.startswith("Europe/") or local.time() < _EARLIEST_EVENING
         if is_safe and contract.trading.session(local.date()):
             return local.date()
-        raise SettleError(
+        raise Fault.TRADE_DATE_IN_DOUBT.error(
             f"it is {local:%Y-%m-%d %H:%M} in {zone}, which may belong to another trade date. "
             f"{unknown} Or check --zone, or give a statement that has trade dates."
         )
 
 
 class ZoneNeededError(SettleError):
-    def __str__(self) -> str:
-        return (
+    def __init__(self) -> None:
+        cause = (
             "the time has no zone, and its trade date depends on one. Give the zone of the file's "
             "times, such as --zone America/New_York."
         )
+        super().__init__(Fault.ZONE_NEEDED.says(cause))

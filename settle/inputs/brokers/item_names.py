@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from datetime import date
 
+from settle.codes import Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.products import Products
-from settle.errors import SettleError, quoted
+from settle.errors import CellError, SettleError, quoted
 from settle.exact import as_multiplier
 from settle.inputs.books.multiplier_column import own_multiplier
 from settle.inputs.brokers.items import Item
@@ -15,7 +16,7 @@ from settle.tables.headers import Layout
 from settle.tables.prepared import Prepared
 from settle.tables.reading import Reading
 from settle.tables.sources import Source
-from settle.tables.table import CellError, Table
+from settle.tables.table import Table
 
 _NAMES = Layout(naming.ROLES, (), (), naming.DATE_ROLES)
 
@@ -49,9 +50,11 @@ class ItemNames:
         except NotOursError as error:
             if self._is_ours(names, cells, item):
                 raise
-            raise UnknownProductError(error.role, str(error)) from None
+            raise UnknownProductError(error.role, error.message) from None
         if item.asset in ("future", "option") and bool(contract.right) != (item.asset == "option"):
-            cause = f"the row is labelled {item.asset}, so it is not {contract}."
+            cause = Fault.UNKNOWN_PRODUCT.says(
+                f"the row is labelled {item.asset}, so it is not {contract}."
+            )
             raise UnknownProductError(names.roles[0], cause)
         return contract
 
@@ -82,9 +85,9 @@ def check_terms(item: Item, contract: Instrument, day: date | None) -> None:
     remedy = "One of us is wrong. Check the contract, or amend our terms with --products."
     if item.currency and item.currency.upper() != currency:
         cause = f"{contract} is in {quoted(item.currency)} here, and our currency is {currency}."
-        raise CellError("currency", f"{cause} {remedy}")
+        raise Fault.OTHER_CURRENCY.in_cell("currency", f"{cause} {remedy}")
     if item.fee and item.fee_currency and item.fee_currency.upper() != currency:
-        raise CellError(
+        raise Fault.OTHER_CURRENCY.in_cell(
             "fee_currency",
             f"the fee is in {quoted(item.fee_currency)}, and {contract} settles in {currency}. "
             "Convert the fee, or export the statement without it.",
@@ -93,9 +96,9 @@ def check_terms(item: Item, contract: Instrument, day: date | None) -> None:
         try:
             ours = own_multiplier(contract, day)
         except SettleError as error:
-            raise CellError("multiplier", str(error)) from None
+            raise CellError("multiplier", error.message) from None
         if item.multiplier != ours:
-            raise CellError(
+            raise Fault.OTHER_MULTIPLIER.in_cell(
                 "multiplier",
                 f"the multiplier of {contract} is {item.multiplier:f} here, and ours is "
                 f"{as_multiplier(ours)}. {remedy}",

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
 
-from settle.errors import Problem, Problems, SettleError, file_error, quoted
+from settle.codes import Fault
+from settle.errors import CellError, Problem, Problems, SettleError, file_error, quoted
 from settle.inputs.brokers.items import Item, Kind, Statement
 from settle.inputs.brokers.layout import Rule, StatementLayout
 from settle.inputs.brokers.lines import Lines, folded
@@ -12,7 +13,6 @@ from settle.inputs.brokers.matching import Match, matches
 from settle.inputs.brokers.sections import NOTES, Row, Walk, has_figure
 from settle.inputs.brokers.values import Values
 from settle.tables.reading import Reading
-from settle.tables.table import CellError
 
 
 def read_laid_out(file: str, lines: Lines, layout: StatementLayout, reading: Reading) -> Statement:
@@ -51,8 +51,10 @@ def _covered(walk: Walk, layout: StatementLayout, problems: Problems) -> list[Ma
         fitting = list(matches(row, below, rules, layout))
         if fitting and (cause := fitting[-1].rule.action.refuse):
             if not (fitting[-1].rule.when or fitting[-1].rule.unless or found):
-                raise file_error(row.heading.file, cause, row.line)  # true of every row
-            problems.add([Problem(row.heading.file, row.line, None, cause)])
+                raise Fault.REFUSED_ROW.in_file(
+                    row.heading.file, cause, row.line
+                )  # true of every row
+            problems.add([Problem(row.heading.file, row.line, None, Fault.REFUSED_ROW.says(cause))])
         elif giving := [match for match in fitting if match.rule.action.kind]:
             found += giving
         elif fitting or not has_figure(row.cells):
@@ -82,7 +84,7 @@ def _uncovered(row: Row, rules: Sequence[Rule], name: str) -> Problem:
         f"the layout {name} has no rule for this row{f' ({shown})' if shown else ''}, and it may "
         "move money. Add a rule to a copy of the layout, and give that with --layout."
     )
-    return Problem(row.heading.file, row.line, None, cause)
+    return Problem(row.heading.file, row.line, None, Fault.REFUSED_ROW.says(cause))
 
 
 def _items(file: str, found: Sequence[Match], values: Values, problems: Problems) -> list[Item]:
@@ -96,7 +98,7 @@ def _items(file: str, found: Sequence[Match], values: Values, problems: Problems
             items.append(values.item(match, action.kind))
         except CellError as error:
             faulty = match.row.line
-            problems.add([Problem(file, faulty, error.role, str(error))])
+            problems.add([Problem(file, faulty, error.role, error.message)])
     return items
 
 
@@ -108,5 +110,5 @@ def _period(
         try:
             days += map(values.day, ends)
         except SettleError as error:
-            raise file_error(file, str(error), line) from None
+            raise file_error(file, error.message, line) from None
     return (min(days), max(days)) if days else None

@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from datetime import time
 from typing import Annotated, Any, Literal, NamedTuple
 
+from settle.codes import Fault
 from settle.days.dates import time_zone
-from settle.errors import SettleError, file_error, listing, quoted
+from settle.errors import SettleError, listing, quoted
 from settle.inputs.brokers.items import Asset, Booking, Kind
 from settle.inputs.brokers.patterns import compiled
 from settle.schema import BadKeyError, check_keys, convert, fields, join
@@ -132,9 +133,9 @@ def parse_layout(file: str, text: str) -> StatementLayout:
     try:
         return _layout(file, tomllib.loads(text))
     except (ValueError, RecursionError) as error:
-        raise file_error(file, f"is not valid TOML: {error}.") from None
+        raise Fault.BAD_LAYOUT.in_file(file, f"is not valid TOML: {error}.") from None
     except BadKeyError as error:
-        raise file_error(file, str(error)) from None
+        raise Fault.BAD_LAYOUT.in_file(file, str(error)) from None
 
 
 def _layout(file: str, document: dict[str, Any]) -> StatementLayout:

@@ -3,10 +3,11 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from settle.errors import file_error
+from settle.codes import Fault
+from settle.errors import Warn
 from settle.inputs.brokers.layout import Terms
 from settle.tables.formats.decoding import TextFaultError, line_blocks
 from settle.tables.reading import Reading
@@ -56,7 +57,7 @@ def sheet_lines(source: Source) -> list[Lines]:
 
 
 def text_lines(
-    source: Source, start: str, terms: Terms, reading: Reading, warn: Callable[[str], None]
+    source: Source, start: str, terms: Terms, reading: Reading, warn: Warn
 ) -> Lines | None:
     """None unless the `start` of the file has the layout's marks."""
     top = start.splitlines()[:HEADER_LINES]
@@ -79,19 +80,21 @@ def text_lines(
             last, line = (line, len(row)), reader.line_num + 1
     except csv.Error:
         cause = 'a quote opens here and is not closed. Close it, or write "" for one.'
-        raise file_error(source.name, cause, line) from None
+        raise Fault.DAMAGED_FILE.in_file(source.name, cause, line) from None
     if text[text.rfind("\n") + 1 :].count('"') % 2:
-        raise file_error(source.name, "the last row is cut off. Get the file again.", line - 1)
+        raise Fault.DAMAGED_FILE.in_file(
+            source.name, "the last row is cut off. Get the file again.", line - 1
+        )
     return Lines(rows, delimiter, None if text.endswith("\n") else last)
 
 
-def _decoded(source: Source, reading: Reading, warn: Callable[[str], None]) -> Iterator[str]:
+def _decoded(source: Source, reading: Reading, warn: Warn) -> Iterator[str]:
     line = 1
     try:
         for block in line_blocks(source, reading.encoding, warn):
             if (line := line + block.count(b"\n")) > TABLE_ROWS:
                 cause = f"has more than {TABLE_ROWS:,} rows, the limit. Split it."
-                raise file_error(source.name, cause)
+                raise Fault.TOO_LARGE.in_file(source.name, cause)
             yield block.decode()
     except TextFaultError as fault:
         raise fault.located(source.name, line) from None

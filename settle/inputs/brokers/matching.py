@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from settle.errors import file_error, quoted
+from settle.codes import Fault
+from settle.errors import quoted
 from settle.inputs.brokers.layout import Condition, Rule, StatementLayout
 from settle.inputs.brokers.sections import Row
 from settle.tables.size_limits import FIELD_CHARACTERS
@@ -85,7 +86,7 @@ def _cell(
     if (place := heading.place(name)) is not None:
         text = row.cells[place] if place < len(row.cells) else ""
         if len(text) > FIELD_CHARACTERS:
-            raise file_error(heading.file, TOO_LONG, row.line, heading.titles[place])
+            raise Fault.TOO_LARGE.in_file(heading.file, TOO_LONG, row.line, heading.titles[place])
         return Cell(heading.titles[place], text, is_negated)
     if name in row.titled:
         return Cell(name, row.titled[name], is_negated, True)
@@ -95,4 +96,4 @@ def _cell(
         f"there is no column {quoted(name)}, which the layout {layout.terms.name} needs. "
         "Download the statement with it, or correct the layout."
     )
-    raise file_error(heading.file, cause, heading.line)
+    raise Fault.MISSING_COLUMN.in_file(heading.file, cause, heading.line)

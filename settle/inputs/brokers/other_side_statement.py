@@ -1,13 +1,13 @@
 """Read a broker's statement as the other side of a reconciliation."""
 
-from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
+from settle.codes import Fault
 from settle.contracts.instrument import Instrument
 from settle.days.dates import time_zone
-from settle.errors import SettleError, file_error
+from settle.errors import SettleError, Warn, file_error
 from settle.inputs.brokers.items import Statement
 from settle.inputs.brokers.other_side_entries import Entries, Entry
 from settle.inputs.brokers.resolved import Resolved, Resolver
@@ -16,9 +16,7 @@ from settle.tables.reading import Reading
 _FRIDAY = 4
 
 
-def read_entries(
-    file: Resolver, day: date, reading: Reading, warn: Callable[[str], None]
-) -> Entries:
+def read_entries(file: Resolver, day: date, reading: Reading, warn: Warn) -> Entries:
     """`day` is that of a statement which has no dates of its own."""
     statement, found = file.statement, file.resolve(warn)
     day = statement.period[1] if statement.period else day
@@ -32,7 +30,7 @@ def read_entries(
         try:
             rows.append(entry := _entry(each, statement, day))
         except SettleError as error:
-            raise file_error(statement.file, str(error), each.item.line) from None
+            raise file_error(statement.file, error.message, each.item.line) from None
         if entry.kind == "expiry" and entry.price:
             rows.append(entry._replace(kind="price", amount=None, fee=None))
     accounts, period = frozenset(each.account for each in found), statement.period
@@ -68,7 +66,9 @@ def _entry(each: Resolved, statement: Statement, undated: date) -> Entry:
         if units and not statement.counts_units:
             units *= Fraction(contract.multiplier_on(min(day, contract.final_settlement_day)))
         if item.fee and item.fee_currency not in (None, contract.spec.about.currency):
-            raise SettleError("the fee is not in the product's currency. Convert it.")
+            raise Fault.OTHER_CURRENCY.error(
+                "the fee is not in the product's currency. Convert it."
+            )
     own_id = None if statement.shares_ids else item.id
     figures = (_exact(item.price), _exact(item.amount), _exact(item.fee))
     return Entry(

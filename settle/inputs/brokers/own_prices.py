@@ -1,11 +1,12 @@
 """Take a statement's settlement prices, and the index values that its options' cash implies."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
 from settle.clearing.market import Figure, Market
-from settle.errors import file_error, listing, printable
+from settle.codes import Fault
+from settle.errors import Warn, listing, printable
 from settle.exact import as_price, rounded
 from settle.inputs.books.multiplier_column import own_multiplier
 from settle.inputs.brokers.resolved import Resolved, Resolver
@@ -14,7 +15,7 @@ _INDEX_DECIMALS = 4
 _SHOWN = 3
 
 
-def add_prices(files: Sequence[Resolver], market: Market, warn: Callable[[str], None]) -> None:
+def add_prices(files: Sequence[Resolver], market: Market, warn: Warn) -> None:
     """After every other file's, since a preliminary price serves only where there is no other."""
     found = [(file, each) for file in files for each in _priced(file, market)]
     for note in market.priceless:
@@ -93,4 +94,4 @@ def _check(file: Resolver, each: Resolved, what: str, value: Decimal, first: Fig
     if first.value != value:
         column = each.item.titles.get("amount" if each.item.kind == "expiry" else "price")
         cause = f"{what} is {value} here and {first.value} in {first.place}. Keep one."
-        raise file_error(file.statement.file, cause, each.item.line, column)
+        raise Fault.CONFLICTING_FIGURES.in_file(file.statement.file, cause, each.item.line, column)

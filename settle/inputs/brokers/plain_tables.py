@@ -1,10 +1,11 @@
 """A statement's trades or positions, as the plain table that any other file would be."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
-from settle.errors import file_error, listing, printable
+from settle.codes import Caution, Fault
+from settle.errors import Message, Place, Warn, listing, printable
 from settle.inputs.books.trade_columns import CANCEL, NEW
 from settle.inputs.brokers.resolved import Resolved, Resolver
 from settle.tables.pieces import Record, cell_text
@@ -16,11 +17,11 @@ _TRADES = (*_BOOK, "id", "date", "time", "fee", "action")
 _ALSO_CALLED = {"product": "symbol", "contract": "symbol", "date": "trade_date"}
 
 
-def trades_table(file: Resolver, warn: Callable[[str], None]) -> Prepared:
+def trades_table(file: Resolver, warn: Warn) -> Prepared:
     statement = file.statement
     if "trade" not in statement.gives:
         use = "--opening or to reconcile" if "position" in statement.gives else "reconcile"
-        raise file_error(
+        raise Fault.WRONG_FILE.in_file(
             statement.file,
             f"is a statement ({statement.layout}) that lists no trades. Give it to {use}, and "
             "the broker's trades or fills as --trades.",
@@ -33,7 +34,7 @@ def trades_table(file: Resolver, warn: Callable[[str], None]) -> Prepared:
 def book_table(
     file: Resolver,
     on: date | None,
-    warn: Callable[[str], None],
+    warn: Warn,
     is_opening: bool = False,
     as_held: bool = False,
 ) -> Prepared:
@@ -47,7 +48,7 @@ def book_table(
         if "trade" in statement.gives:
             use = "Post its trades to a ledger with settle post LEDGER --trades FILE."
         cause = f"is a statement ({statement.layout}) that lists no open positions. {use}"
-        raise file_error(statement.file, cause)
+        raise Fault.WRONG_FILE.in_file(statement.file, cause)
     found = file.resolve(warn, ["position"])
     day = _book_day(statement.file, sorted({e.day for e in found if e.day}), on, is_opening)
     if as_held and any(each.day == on for each in found):
@@ -70,18 +71,23 @@ def _book_day(name: str, days: list[date], on: date | None, is_opening: bool) ->
     if not usable:
         held = listing(days) if len(days) < 4 else f"{days[0]} to {days[-1]}"
         flag = "--opened-on" if is_opening else "--on"
-        raise file_error(name, f"has the book at the close of {held}, not {on}. Correct {flag}.")
+        raise Fault.WRONG_DAY.in_file(
+            name, f"has the book at the close of {held}, not {on}. Correct {flag}."
+        )
     return max([day for day in usable if day < on] or usable)
 
 
-def repeated_day(file: Resolver, on: date | None) -> list[str]:
+def repeated_day(file: Resolver, on: date | None) -> list[Message]:
     """A warning, if a run marks positions on the very day at whose close they stand."""
     days = {item.trade_date for item in file.statement.items if item.kind == "position"}
     if on is None or min(filter(None, days), default=None) != on:
         return []
     return [
-        f"{printable(file.statement.file)} has the book at the close of {on}, already at that "
-        "day's prices. For that day's cash, give the statement of the day before."
+        Caution.BOOK_OUT_OF_STEP.says(
+            f"{printable(file.statement.file)} has the book at the close of {on}, already at that "
+            "day's prices. For that day's cash, give the statement of the day before.",
+            Place(file.statement.file),
+        )
     ]
 
 

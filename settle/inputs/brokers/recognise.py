@@ -2,11 +2,12 @@
 
 import re
 import tomllib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from settle.errors import file_error, listing
+from settle.codes import Fault
+from settle.errors import Warn, listing
 from settle.inputs.brokers.flex import is_flex, read_flex
 from settle.inputs.brokers.items import Statement
 from settle.inputs.brokers.layout import StatementLayout, parse_layout
@@ -43,7 +44,7 @@ def read_statement(
     source: Source,
     layouts: Sequence[Source],
     reading: Reading,
-    warn: Callable[[str], None],
+    warn: Warn,
 ) -> Statement | None:
     """None for a plain file. The user's `layouts` are tried before the shipped ones."""
     given = [read_layout(each) for each in layouts]
@@ -68,7 +69,7 @@ def read_statement(
         if len(found) > 1:
             names = listing(layout.terms.name for layout, _ in found)
             cause = f"can be read in more than one way: as {names}. Keep one layout, or one sheet."
-            raise file_error(source.name, cause)
+            raise Fault.AMBIGUOUS_FILE.in_file(source.name, cause)
         if found:
             from settle.inputs.brokers.laid_out import read_laid_out
 

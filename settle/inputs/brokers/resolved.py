@@ -1,14 +1,27 @@
 """Give a statement's items their contracts, accounts, trade dates and ids."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from datetime import date, datetime
 from typing import NamedTuple
 
+from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.products import Products
-from settle.errors import Problem, Problems, file_error, listing, plural, printable, quoted
+from settle.errors import (
+    CellError,
+    Message,
+    Place,
+    Problem,
+    Problems,
+    Warn,
+    file_error,
+    listing,
+    plural,
+    printable,
+    quoted,
+)
 from settle.inputs.brokers.index_options import has_index_root, root_of
 from settle.inputs.brokers.item_days import ItemDays, ZoneNeededError
 from settle.inputs.brokers.item_ids import fill_ids
@@ -16,9 +29,7 @@ from settle.inputs.brokers.item_names import ItemNames, UnknownProductError, che
 from settle.inputs.brokers.items import Item, Kind, Statement
 from settle.tables.reading import Reading
 from settle.tables.sources import Source
-from settle.tables.table import CellError
 
-SKIPPED = "--skip-unknown leaves out"
 _ROOTS_SHOWN = 20
 _OTHER_ASSETS, _OTHER_OPTIONS = "other assets", "options on shares or unknown indexes"
 
@@ -58,9 +69,7 @@ class Resolver:
         at = statement.marks_at
         self._zone_note = self._days.heed_marks(self._marks(), *at) if at else None
 
-    def resolve(
-        self, warn: Callable[[str], None], kinds: Collection[Kind] | None = None
-    ) -> list[Resolved]:
+    def resolve(self, warn: Warn, kinds: Collection[Kind] | None = None) -> list[Resolved]:
         """The items of some kinds, in order. What is passed over or skipped is said."""
         others: dict[int, str] = {}
         unknown: dict[str, set[int]] = {}
@@ -78,7 +87,7 @@ class Resolver:
                         roots.add(root_of(item))
                     elif not (self._reading.skip_unknown or spelling(item) in unknown):
                         remedy = f"To leave {quoted(spelling(item))} out, give --skip-unknown."
-                        problems.append(self._problem(item, error, f" {remedy}"))
+                        problems.append(self._problem(item, error, remedy))
                     self._note_unknown(item, unknown)
                 except CellError as error:
                     problems.append(self._problem(item, error))
@@ -112,7 +121,7 @@ class Resolver:
                 day = self._days.day(contract, item.time, item.line in self._fill_lines)
             except ZoneNeededError as error:
                 column = item.titles.get("time")
-                raise file_error(self.statement.file, str(error), item.line, column) from None
+                raise file_error(self.statement.file, error.message, item.line, column) from None
         elif day is None and item.time:
             day = item.time.date()
         if contract:
@@ -125,7 +134,9 @@ class Resolver:
             written = item.time.date() if item.time else self._on
             return self._names.contract(item, item.trade_date or written)
         if item.kind in ("trade", "position", "price"):
-            raise CellError("symbol", "the contract is missing. Export the statement with it.")
+            raise Fault.MISSING_VALUE.in_cell(
+                "symbol", "the contract is missing. Export the statement with it."
+            )
         return None
 
     def _marks(self) -> Iterator[datetime]:
@@ -152,29 +163,31 @@ class Resolver:
 
     def _problem(self, item: Item, error: CellError, remedy: str = "") -> Problem:
         column = item.titles.get(error.role or "")
-        return Problem(self.statement.file, item.line, column, f"{error}{remedy}")
+        return Problem(self.statement.file, item.line, column, error.message.then(remedy))
 
     def _check_accounts(self, found: list[Resolved]) -> None:
         for each in found:
             if not each.account:
                 cause = "the statement names no account. Give one with --account-name."
-                raise file_error(self.statement.file, cause, each.item.line)
+                raise Fault.NO_ACCOUNT.in_file(self.statement.file, cause, each.item.line)
 
     def _notes(
         self, others: dict[int, str], roots: set[str], unknown: dict[str, set[int]]
-    ) -> Iterator[str]:
-        name = printable(self.statement.file)
+    ) -> Iterator[Message]:
+        place = Place(self.statement.file)
         if self._zone_note:
-            yield f"{name}: {self._zone_note}"
+            yield Caution.ZONE_FROM_MARKS.at(place, f"{self._zone_note}")
         if counts := Counter(self.statement.passed_over) + Counter(others.values()):
             kinds = ", ".join(f"{printable(kind)} {count:,}" for kind, count in counts.items())
             shown = [*map(quoted, sorted(roots)[:_ROOTS_SHOWN])]
             more = [f"{len(roots) - len(shown):,} more"] * (len(roots) > len(shown))
             which = f" The options are on {listing(shown + more)}." if roots else ""
-            yield f"{name}: passed over {plural(counts.total(), 'row')} ({kinds}).{which}"
+            yield Caution.ROWS_PASSED_OVER.at(
+                place, f"passed over {plural(counts.total(), 'row')} ({kinds}).{which}"
+            )
         if unknown:
             names = (f"{quoted(n)} ({plural(len(unknown[n]), 'row')})" for n in sorted(unknown))
-            yield f"{name}: {SKIPPED} {listing(names)}."
+            yield Caution.UNKNOWN_SKIPPED.at(place, f"--skip-unknown leaves out {listing(names)}.")
 
     def _with_ids(self, found: list[Resolved]) -> list[Resolved]:
         places, fills = [], []

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from settle.errors import file_error, listing, quoted
+from settle.codes import Fault
+from settle.errors import listing, quoted
 from settle.inputs.brokers.layout import StatementLayout
 from settle.inputs.brokers.lines import Line, Lines, folded, has_headers
 from settle.tables.table import RULE_CHARACTERS
@@ -28,7 +29,9 @@ class Heading:
             found = [n for n, t in enumerate(self.titles) if t.casefold() == name.casefold()]
             found = found or [n for n, t in enumerate(self.titles) if folded(t) == folded(name)]
             if len(found) > 1:
-                raise file_error(self.file, f"two columns are {quoted(name)}. Keep one.", self.line)
+                raise Fault.AMBIGUOUS_COLUMN.in_file(
+                    self.file, f"two columns are {quoted(name)}. Keep one.", self.line
+                )
             self._places[name] = found[0] if found else None
         return self._places[name]
 
@@ -64,7 +67,9 @@ class Walk:
         if not (is_prefixed or any(has_headers(cells, self._terms) for _, cells in lines)):
             headers = listing(map(quoted, self._terms.headers))
             cause = f"starts like the layout {self._terms.name}, but no line has {headers}."
-            raise file_error(self._file, f"{cause} Download it again with those columns.")
+            raise Fault.MISSING_COLUMN.in_file(
+                self._file, f"{cause} Download it again with those columns."
+            )
         walk = self._prefixed if is_prefixed else self._titled_rows
         for row in walk(lines):
             self._check_width(row)
@@ -139,7 +144,9 @@ class Walk:
         return False
 
     def _headless(self, line: int) -> Exception:
-        return file_error(self._file, "this row comes before its header. Move it below.", line)
+        return Fault.MISPLACED_ROW.in_file(
+            self._file, "this row comes before its header. Move it below.", line
+        )
 
     def _check_width(self, row: Row) -> None:
         width, unended = len(row.heading.titles), self._lines.unended
@@ -148,6 +155,8 @@ class Walk:
                 f"the row has {len(row.cells)} fields and the header {width}. "
                 "Put quotes around a value that holds the separator."
             )
-            raise file_error(self._file, cause, row.line)
+            raise Fault.SURPLUS_FIELDS.in_file(self._file, cause, row.line)
         if unended and unended[0] == row.line and unended[1] < width:
-            raise file_error(self._file, "the last row is cut off. Get the file again.", row.line)
+            raise Fault.DAMAGED_FILE.in_file(
+                self._file, "the last row is cut off. Get the file again.", row.line
+            )

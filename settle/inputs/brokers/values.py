@@ -8,14 +8,14 @@ from decimal import Decimal, localcontext
 from functools import cache, partial
 from typing import TypeVar
 
-from settle.errors import SettleError, quoted
+from settle.codes import Fault
+from settle.errors import CellError, SettleError, quoted
 from settle.inputs.brokers.items import Item, Kind
 from settle.inputs.brokers.layout import Terms
 from settle.inputs.brokers.matching import Cell, Match
 from settle.tables.cells import date_cells, number_cells
 from settle.tables.cells.safe_text import unguarded
 from settle.tables.reading import DECIMAL_MARKS, Reading
-from settle.tables.table import CellError
 
 T = TypeVar("T")
 _NUMBERS = ("quantity", "price", "amount", "fee", "multiplier", "strike")
@@ -73,7 +73,9 @@ class Values:
         numbers = {key: self._sum(cells[key]) for key in _NUMBERS if key in cells}
         for key in _NEEDED.get(kind, ()):
             if key in numbers and numbers[key] is None:
-                raise CellError(titles.get(key), f"the {key} is missing. Fill it in.")
+                raise Fault.MISSING_VALUE.in_cell(
+                    titles.get(key), f"the {key} is missing. Fill it in."
+                )
         names = {key: text for key in _NAMES if key in cells and (text := _text(cells[key]))}
         if expiry := self._day(cells.get("expiry", ())):
             names["expiry"] = expiry.isoformat()
@@ -81,10 +83,10 @@ class Values:
             names["strike"] = f"{strike:f}"
         day, when = self._day(cells.get("trade_date", ())), self._moment(match)
         if not (day or when) and (title := titles.get("trade_date") or titles.get("time")):
-            raise CellError(title, "the date is missing. Fill it in.")
+            raise Fault.MISSING_VALUE.in_cell(title, "the date is missing. Fill it in.")
         if day and when and abs((day - when.date()).days) > _MOST_DAYS_APART:
             cause = f"{day} is far from the row's time, {when}. Write every date in one way."
-            raise CellError(titles["trade_date"], cause)
+            raise Fault.CONTRADICTORY_ROW.in_cell(titles["trade_date"], cause)
         return Item(
             kind,
             match.row.line,
@@ -132,7 +134,7 @@ class Values:
             return self._time(f"2000-01-01 {text}").timetz()
         except SettleError:
             cause = f"{quoted(text)} is not a time of day. Write it like 13:00."
-            raise SettleError(cause) from None
+            raise Fault.NOT_A_DATE.error(cause) from None
 
     def _day(self, cells: Sequence[Cell]) -> date | None:
         return _read(cells[0], self.day) if cells and cells[0].text else None
@@ -141,7 +143,7 @@ class Values:
         if several := match.cells.get("latest_time"):
             times = [_read(cell, self._time) for cell in several]
             if len({each.tzinfo is None for each in times}) > 1:
-                raise CellError(
+                raise Fault.MIXED_FORMS.in_cell(
                     several[0].title, "only some times have an offset. Write all alike."
                 )
             return max(times)
@@ -163,7 +165,7 @@ def _read(cell: Cell, parse: Callable[[str], T]) -> T:
     try:
         return parse(cell.text)
     except SettleError as error:
-        raise CellError(cell.title, str(error)) from None
+        raise CellError(cell.title, error.message) from None
 
 
 def _text(cells: Sequence[Cell]) -> str | None:
@@ -177,7 +179,7 @@ def _id(cells: Sequence[Cell]) -> str | None:
     for cell in cells:
         if _ROUNDED_ID.fullmatch(cell.text):
             cause = "is an id that a spreadsheet has rounded. Give the file as it was downloaded."
-            raise CellError(cell.title, f"{quoted(cell.text)} {cause}")
+            raise Fault.ROUNDED_ID.in_cell(cell.title, f"{quoted(cell.text)} {cause}")
     is_given = cells and all(cell.text.strip("-") for cell in cells)
     return "-".join(cell.text.removesuffix(".0") for cell in cells) if is_given else None
 
@@ -188,7 +190,9 @@ def _signed(quantity: Decimal | None, side: Sequence[Cell]) -> Decimal | None:
     title, text, is_negated, _ = side[0]
     sign = _SIDES.get(re.split("[ _]", text.casefold())[0])
     if sign is None:
-        raise CellError(title, f"{quoted(text)} is not a side. Write buy or sell.")
+        raise Fault.UNKNOWN_WORD.in_cell(title, f"{quoted(text)} is not a side. Write buy or sell.")
     if quantity < 0 < sign:
-        raise CellError(title, f"{quoted(text)} has the quantity {quantity}. Correct one of them.")
+        raise Fault.CONTRADICTORY_ROW.in_cell(
+            title, f"{quoted(text)} has the quantity {quantity}. Correct one of them."
+        )
     return quantity.copy_sign(-sign if is_negated else sign)

@@ -11,9 +11,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from settle.clearing.market import Figure, Market
-from settle.errors import Problem, SettleError, file_error, quoted
-from settle.inputs.markets.market_rows import above_zero, and_more
-from settle.tables.table import CellError, Row, Table
+from settle.codes import Fault
+from settle.errors import Problem, Warn, and_more, quoted
+from settle.inputs.markets.market_rows import above_zero
+from settle.tables.table import Row, Table
 
 ROLES = dict.fromkeys(("stat_type", "stat_flags", "update_action", "ts_recv", "instrument_id"), "")
 
@@ -49,7 +50,7 @@ def holds_statistics(table: Table) -> bool:
 def check_one_instrument(table: Table) -> None:
     if len(table.settled("instruments", ["instrument_id"], set)) > 1:
         cause = "holds several instruments and no symbols. Download it with its symbols mapped."
-        raise file_error(table.name, cause, table.header.line)
+        raise Fault.MISSING_COLUMN.in_file(table.name, cause, table.header.line)
 
 
 def is_settlement(row: Row) -> bool:
@@ -62,7 +63,9 @@ def trade_date(row: Row) -> date:
     """`ts_ref` is a date written as midnight in UTC, whatever the exchange's zone."""
     text = row.cells["date"]
     if text in (_NO_TIME, _NO_PRICE, ""):
-        raise CellError("date", "the settlement price has no trade date. Fill it in.")
+        raise Fault.MISSING_VALUE.in_cell(
+            "date", "the settlement price has no trade date. Fill it in."
+        )
     if _NANOSECONDS.fullmatch(text):
         return _instant(text).date()
     return row.need("date", row.day("date", "UTC"))
@@ -93,7 +96,9 @@ def _price(row: Row, role: str) -> Decimal | None:
     if value is None or value < _FIXED_POINT:
         return value
     if "e" in text.lower():
-        raise CellError(role, f"{quoted(text)} may have lost digits. Give the file as downloaded.")
+        raise Fault.NOT_A_NUMBER.in_cell(
+            role, f"{quoted(text)} may have lost digits. Give the file as downloaded."
+        )
     return Decimal(f"{value:f}E-9")
 
 
@@ -107,14 +112,12 @@ class Statistics:
         action = _code(row, "update_action", _NEW)
         if action not in (_NEW, _DELETE):
             cause = f"{quoted(action)} is not {_NEW} (new) or {_DELETE} (delete). Correct it."
-            raise CellError("update_action", cause)
+            raise Fault.UNKNOWN_WORD.in_cell("update_action", cause)
         flags = _code(row, "stat_flags", 0)
         update = _Update(_received(row), action == _DELETE, flags, _price(row, role), row.place)
         self._updates.setdefault(key, []).append(update)
 
-    def add_to(
-        self, market: Market, is_recent: Callable[[str], bool], warn: Callable[[str], None]
-    ) -> None:
+    def add_to(self, market: Market, is_recent: Callable[[str], bool], warn: Warn) -> None:
         """A preliminary price gives way to one from any other file."""
         preliminary = []
         for key, updates in self._updates.items():
@@ -131,9 +134,11 @@ class Statistics:
                     preliminary.append(f"{best.place}: the price of {what}")
             elif best.is_final and other.value != best.value and is_recent(key[0]):
                 cause = f"{what} is {best.value} here and {other.value} in {other.place}. Keep one."
-                market.price_faults.setdefault(key, Problem(best.place, None, None, cause))
+                market.price_faults.setdefault(
+                    key, Problem(best.place, None, None, Fault.CONFLICTING_FIGURES.says(cause))
+                )
             elif best.is_final and other.value != best.value:
-                raise SettleError(
+                raise Fault.CONFLICTING_FIGURES.error(
                     f"{what} is {best.value} in {best.place} and {other.value} in {other.place}. "
                     "Keep one."
                 )

@@ -3,13 +3,13 @@
 from datetime import date
 
 from settle.clearing.market import Determination, Market, upside_down
+from settle.codes import Fault
 from settle.contracts.language.terms import FxPolicy
 from settle.contracts.products import Products
-from settle.errors import SettleError
 from settle.inputs.names import naming
 from settle.inputs.names.naming import Naming
 from settle.tables.headers import Layout
-from settle.tables.table import CellError, Row, Table
+from settle.tables.table import Row, Table
 
 DETERMINATIONS = Layout(
     {
@@ -33,7 +33,7 @@ def read_determinations(table: Table, products: Products, on: date | None, marke
         contract = names.contract(row.cells, on)
         product = products.product(contract.product)
         if contract.right:
-            raise SettleError(
+            raise Fault.NO_SUCH_CONTRACT.error(
                 "a determination is for a whole expiry, and its final_price is the index value. "
                 f"Write {contract.expiry}, with no strike."
             )
@@ -45,20 +45,26 @@ def read_determinations(table: Table, products: Products, on: date | None, marke
             row.need("reason", row.text("reason")),
         )
         if not (ruling.final_settlement_day or ruling.fx_rate or ruling.final_price):
-            raise SettleError("give a final_settlement_day, an fx_rate or a final_price.")
+            raise Fault.MISSING_VALUE.error(
+                "give a final_settlement_day, an fx_rate or a final_price."
+            )
         if (day := ruling.final_settlement_day) and day < contract.first_trading_day:
             cause = f"{contract} is not listed until {contract.first_trading_day}. Check the day."
-            raise CellError("final_settlement_day", cause)
+            raise Fault.NOT_TRADING.in_cell("final_settlement_day", cause)
         policy = product.spec.terms(FxPolicy)
         if ruling.fx_rate and policy is None:
-            raise CellError("fx_rate", f"{product.code} is not converted. Leave this empty.")
+            raise Fault.BAD_RATE.in_cell(
+                "fx_rate", f"{product.code} is not converted. Leave this empty."
+            )
         if ruling.fx_rate and policy and ruling.fx_rate <= (policy.lowest_rate or 0):
-            raise CellError(
+            raise Fault.BAD_RATE.in_cell(
                 "fx_rate", upside_down(ruling.fx_rate, policy, str(product.about.currency))
             )
         key = (contract.product, contract.contract)
         line = lines.setdefault(key, row.line)
         if market.determinations.setdefault(key, ruling) != ruling:
-            raise SettleError(f"line {line} has another determination for {contract}. Keep one.")
+            raise Fault.CONFLICTING_FIGURES.error(
+                f"line {line} has another determination for {contract}. Keep one."
+            )
 
     table.read(parse)

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 from settle.clearing.market import Market
 from settle.clearing.near_names import PassedOver
+from settle.codes import Fault
 from settle.contracts.products import Products
-from settle.errors import SettleError, file_error, quoted
+from settle.errors import SettleError, Warn, quoted
 from settle.exact import rounded
 from settle.inputs.markets.index_names import IndexNames, Use
 from settle.inputs.markets.market_rows import (
@@ -57,12 +58,12 @@ def read_index(
     stated: str | None,
     products: Products,
     market: Market,
-    warn: Callable[[str], None],
+    warn: Warn,
 ) -> None:
     """`stated` is the code or the value's symbol that the file was given for."""
     if not stated and "product" not in table.positions:
         cause = "does not name its product. Add a product column, or give it as PRODUCT=FILE."
-        raise file_error(table.name, cause, table.header.line)
+        raise Fault.MISSING_COLUMN.in_file(table.name, cause, table.header.line)
     role = "value" if "value" in table.positions else "close"
     title = folded(table.title(role))
     is_history = "open" in table.positions or role == "close"
@@ -146,9 +147,7 @@ def read_index(
     read_rows(table, parse, warn)
 
 
-def _uses_by_name(
-    table: Table, stated: str, index: IndexNames, warn: Callable[[str], None]
-) -> dict[str, list[Use]]:
+def _uses_by_name(table: Table, stated: str, index: IndexNames, warn: Warn) -> dict[str, list[Use]]:
     """For each name in a file that was given for one subject, what its rows are taken as."""
     uses = index.within(stated)
     if not uses or any(uses.values()):
@@ -156,13 +155,13 @@ def _uses_by_name(
     names = set(read_rows(table, lambda row: row.text("product"), lambda note: None))
     if len(names) > 1:
         cause = f"was given for {stated}, but holds several other indexes. Keep one."
-        raise file_error(table.name, cause + _near(names, stated, table))
+        raise Fault.WRONG_FILE.in_file(table.name, cause + _near(names, stated, table))
     own = index.stated(stated)
     own_names = [stated, *(name for use in own for name in index.words(use.product))]
     for name in names:
         is_known = all(use.is_recent for use in own) and index.uses(name)
         if is_known or _is_a_sibling(name, own_names):
-            raise file_error(
+            raise Fault.WRONG_FILE.in_file(
                 table.name,
                 f"was given for {stated}, but {quoted(name)} is another index. Give {stated}'s "
                 "own, or leave the name unread with --column product=",

@@ -1,12 +1,12 @@
 """Gather the prices, index values, quotes and determinations of a call's inputs."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from datetime import date
 
 from settle.clearing.market import Market
 from settle.contracts.products import Products
 from settle.contracts.tickers.symbols import read_symbol
-from settle.errors import InputError, Problems
+from settle.errors import InputError, Problems, Warn
 from settle.inputs.brokers.files import StatementFiles
 from settle.inputs.brokers.own_prices import add_prices
 from settle.inputs.given import Input
@@ -32,7 +32,7 @@ def read_market(
     inputs: Iterable[Input],
     products: Products,
     reading: Reading,
-    warn: Callable[[str], None],
+    warn: Warn,
     on: date | None = None,
     price_layout: Layout = prices.PRICES,
     statements: StatementFiles | None = None,
@@ -64,16 +64,14 @@ def read_market(
             else:
                 market.survey = (market.survey or []) + quotes.read_quotes(table, warn)
         except InputError as error:
-            problems.add(error.problems, error.count)
+            problems.add(error.faults, error.count)
     problems.raise_any()
     statistics.add_to(market, products.catalogue.is_recent, warn)
     add_prices(brokers, market, warn)
     return market
 
 
-def _open(
-    source: Source, role: str, layout: Layout, reading: Reading, warn: Callable[[str], None]
-) -> Table:
+def _open(source: Source, role: str, layout: Layout, reading: Reading, warn: Warn) -> Table:
     try:
         return Table(source, layout, reading, warn)
     except InputError:

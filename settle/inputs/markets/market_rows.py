@@ -7,9 +7,19 @@ from decimal import Decimal
 from typing import TypeVar
 
 from settle.clearing.market import Figure
-from settle.errors import InputError, Problem, SettleError, quoted
+from settle.codes import Caution, Fault
+from settle.errors import (
+    CellError,
+    InputError,
+    Message,
+    Problem,
+    SettleError,
+    Warn,
+    and_more,
+    quoted,
+)
 from settle.tables.cells import date_cells
-from settle.tables.table import CellError, Row, Table
+from settle.tables.table import Row, Table
 
 K = TypeVar("K")
 T = TypeVar("T")
@@ -29,25 +39,20 @@ _TOTALS = frozenset(
 _PROSE = re.compile(r"[^\W\d]{2}\W+[^\W\d]{2}")
 
 
-def read_rows(
-    table: Table, parse: Callable[[Row], T | None], warn: Callable[[str], None]
-) -> list[T]:
+def read_rows(table: Table, parse: Callable[[Row], T | None], warn: Warn) -> list[T]:
     """What `parse` makes of each row. Totals and footers are passed over, with one note."""
-    remarks: list[tuple[int, str]] = []
+    remarks: list[Message] = []
 
     def unless_remark(row: Row) -> T | None:
         if remark := _remark(row):
-            remarks.append((row.line, remark))
+            text = f"{quoted(remark)} is passed over as a total or a footer."
+            remarks.append(Caution.ROWS_PASSED_OVER.at(row.place, text))
             return None
         return parse(row)
 
     found = table.read(unless_remark)
     if remarks:
-        line, remark = remarks[0]
-        warn(
-            f"{table.name}, line {line}: {quoted(remark)} is passed over as a total or a footer."
-            + and_more(len(remarks))
-        )
+        warn(and_more(remarks))
     return found
 
 
@@ -57,11 +62,6 @@ def _remark(row: Row) -> str | None:
     if len(filled) == 1 and _PROSE.search(filled[0]) and not date_cells.is_date(filled[0][:100]):
         return filled[0]
     return None if _TOTALS.isdisjoint(filled) else min(_TOTALS.intersection(filled))
-
-
-def and_more(count: int) -> str:
-    """Follows what is said of the first of `count` rows."""
-    return f" So {'is' if count == 2 else 'are'} {count - 1:,} more like it." if count > 1 else ""
 
 
 def day_first(row: Row) -> date | None:
@@ -74,22 +74,22 @@ def day_first(row: Row) -> date | None:
 def fault_of(row: Row, error: SettleError) -> Problem:
     """A row's fault, to keep until a run needs the row."""
     if isinstance(error, InputError):
-        return error.problems[0]
+        return error.faults[0]
     role = error.role if isinstance(error, CellError) else None
-    return row.table.problem(row.line, role, str(error))
+    return row.table.problem(row.line, role, error.message)
 
 
 def above_zero(row: Row, role: str) -> Decimal | None:
     """Exchanges write a zero where there is no price."""
     value = row.number(role)
     if value is not None and value < 0:
-        raise CellError(role, f"{value} is below zero. Correct it.")
+        raise Fault.OUT_OF_RANGE.in_cell(role, f"{value} is below zero. Correct it.")
     return value or None
 
 
 def keep(found: dict[K, Figure], key: K, value: Decimal, row: Row, role: str, what: str) -> None:
     first = found.setdefault(key, Figure(value, row.place))
     if first.value != value:
-        raise CellError(
+        raise Fault.CONFLICTING_FIGURES.in_cell(
             role, f"{what} is {value} here and {first.value} in {first.place}. Keep one."
         )

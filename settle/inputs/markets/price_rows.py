@@ -8,11 +8,11 @@ from settle.clearing.market import Market
 from settle.contracts.instrument import Instrument
 from settle.contracts.product_rules import ProductRules
 from settle.contracts.products import Products
-from settle.errors import SettleError
+from settle.errors import CellError, SettleError
 from settle.inputs.markets.bhavcopy import FULL_NAME
 from settle.inputs.markets.market_rows import fault_of
 from settle.inputs.names.naming import CONTRACT_ROLES, Naming, NotOursError, OptionRowError
-from settle.tables.table import CellError, Row
+from settle.tables.table import Row
 
 _STRUCK = re.compile(r"\d{4} ?[CP] ?\d[\d.]*$|\d{3} ?[CP]E$|-\d\d [CP] [\d.]+$")
 """How most options' names end, and no future's. It spares a whole chain the full reading."""
@@ -88,7 +88,7 @@ class PriceRows:
             if self._catalogue.is_recent(product.code):
                 self.keep_fault(row, error, product.code)
             else:
-                self.strays.append(f"{row.place}: {error}")
+                self.strays.append(f"{row.place}: {error.message}")
                 self.pass_over(row, ", which is none of its contracts")
             return None
 

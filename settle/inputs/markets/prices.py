@@ -1,19 +1,19 @@
 """Read settlement prices."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from datetime import date
 from functools import partial
 
 from settle.clearing.market import Market
+from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.product_rules import ProductRules
 from settle.contracts.products import Products
-from settle.errors import InputError, SettleError, file_error, quoted
+from settle.errors import InputError, Place, SettleError, Warn, and_more, quoted
 from settle.inputs.markets import bhavcopy, databento
 from settle.inputs.markets.databento import Statistics
 from settle.inputs.markets.index_values import INDEX
-from settle.inputs.markets.market_rows import DATE_HEADERS, above_zero, and_more, keep, read_rows
+from settle.inputs.markets.market_rows import DATE_HEADERS, above_zero, keep, read_rows
 from settle.inputs.markets.price_rows import PriceRows
 from settle.inputs.names import naming
 from settle.inputs.names.naming import Naming, Subject
@@ -59,7 +59,7 @@ def read_prices(
     on: date | None,
     market: Market,
     statistics: Statistics,
-    warn: Callable[[str], None],
+    warn: Warn,
 ) -> None:
     """A file with no dates is taken to be `on`'s."""
     names = Naming(table, products, subject, whole_expiries=True)
@@ -151,10 +151,10 @@ def _check_columns(
         raise _closes_error(table, role)
     if not names.roles and not (subject and subject.ticker):
         cause = "names no contract. Add product and contract columns, or give it as SYMBOL=FILE."
-        raise file_error(table.name, cause, table.header.line)
+        raise Fault.MISSING_COLUMN.in_file(table.name, cause, table.header.line)
     if "date" not in table.positions and on is None:
         cause = "has no date column. Add one, or say which day it is for with --on."
-        raise file_error(table.name, cause, table.header.line)
+        raise Fault.MISSING_COLUMN.in_file(table.name, cause, table.header.line)
     if not names.roles and databento.holds_statistics(table):
         databento.check_one_instrument(table)
 
@@ -178,7 +178,7 @@ def _closes_error(table: Table, role: str) -> InputError:
         "which settles no future. Give an index's history with --index. If the column does hold "
         "settlement prices, say so with --column settle=HEADER."
     )
-    return file_error(table.name, cause, table.header.line)
+    return Fault.WRONG_FILE.in_file(table.name, cause, table.header.line)
 
 
 def _warn_if_stale(
@@ -186,7 +186,7 @@ def _warn_if_stale(
     days: dict[Instrument, date],
     products: Products,
     market: Market,
-    warn: Callable[[str], None],
+    warn: Warn,
 ) -> None:
     for contract, day in days.items():
         if contract.final_settlement_day < products.product(contract.product).trading.step(day, -1):
@@ -204,7 +204,7 @@ def _warn_if_weekly(
     table: Table,
     first_days: dict[Instrument, date],
     product: ProductRules,
-    warn: Callable[[str], None],
+    warn: Warn,
 ) -> None:
     """CFE's history of a weekly names only its month."""
     if len(first_days) == 1 and "symbol" in table.positions and not product.option:
@@ -212,6 +212,9 @@ def _warn_if_weekly(
         for other in product.contracts(taken.contract, taken.contract, weekly=True):
             if other.first_trading_day == day != taken.first_trading_day:
                 warn(
-                    f"{table.name} is taken as {taken}'s, but starts on the day that "
-                    f"{other.symbol} was listed. If it is that, give {other.symbol}=FILE."
+                    Caution.NAME_IN_DOUBT.says(
+                        f"{table.name} is taken as {taken}'s, but starts on the day that "
+                        f"{other.symbol} was listed. If it is that, give {other.symbol}=FILE.",
+                        Place(table.name),
+                    )
                 )

@@ -1,15 +1,16 @@
 """Read exchange-rate quotes: vendors' or a survey's."""
 
 import os
-from collections.abc import Callable
 from fractions import Fraction
 
 from settle.clearing.fx import Quote
 from settle.clearing.market import DatedQuote
+from settle.codes import Fault
+from settle.errors import Warn
 from settle.exact import as_price
 from settle.inputs.markets.market_rows import HISTORY_DATE_HEADERS, day_first, read_rows
 from settle.tables.headers import Layout, folded
-from settle.tables.table import CellError, Row, Table
+from settle.tables.table import Row, Table
 
 QUOTES = Layout(
     {
@@ -27,7 +28,7 @@ QUOTES = Layout(
 )
 
 
-def read_quotes(table: Table, warn: Callable[[str], None]) -> list[DatedQuote]:
+def read_quotes(table: Table, warn: Warn) -> list[DatedQuote]:
     """A file with no source column is one source, named after its series or itself."""
     is_series = folded(table.title("rate")) == "dexinus"
     own_name = table.title("rate") if is_series else os.path.basename(table.name)
@@ -40,7 +41,9 @@ def read_quotes(table: Table, warn: Callable[[str], None]) -> list[DatedQuote]:
         rate, bid, ask = (row.positive(role, value) for role, value in figures.items())
         if bid and ask:
             if bid > ask:
-                raise CellError("bid", f"the bid {bid} is above the ask {ask}. Correct them.")
+                raise Fault.BAD_RATE.in_cell(
+                    "bid", f"the bid {bid} is above the ask {ask}. Correct them."
+                )
             rate = as_price((Fraction(bid) + Fraction(ask)) / 2)
         elif rate is None and (bid or ask):
             row.need("ask" if bid else "bid", None)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 
+from settle.codes import Fault
 from settle.contracts.dates.expiry_days import expiring_on
 from settle.contracts.periods import Period, is_a_months_end, month_of
 from settle.contracts.product_rules import ProductRules
@@ -10,7 +11,7 @@ from settle.errors import SettleError
 from settle.inputs.names.naming_errors import NotOursError
 from settle.tables.cells import date_cells
 from settle.tables.headers import folded
-from settle.tables.table import CellError, Table
+from settle.tables.table import Table
 
 DATE_ROLES = ("contract", "expiry")
 
@@ -32,7 +33,7 @@ class ExpiryCells:
                     product.refuse_months_end(weekly, day)
                 return weekly
         except SettleError as error:
-            raise NotOursError(role, str(error)) from None
+            raise NotOursError(role, error.message) from None
         nearby = [
             *map(Period, roster.months(month - 1, month + 1)),
             *(period for period in roster.others(month - 1, month + 1) if period.week),
@@ -41,7 +42,7 @@ class ExpiryCells:
         if may_be_a_month and found and found[0] != Period(month):
             are_months = self._table.settled("months", DATE_ROLES, self._dates_are_months)
             if are_months is None:
-                raise CellError(
+                raise Fault.AMBIGUOUS_CONTRACT.in_cell(
                     role,
                     f"{day} could be the month {Period(month)} or the expiry of {found[0]}. "
                     "Write one of those.",
@@ -52,7 +53,9 @@ class ExpiryCells:
         if may_be_a_month:
             return Period(month)
         cause = f"No {product.code} contract expires on {day}.{product.others_on(day)}"
-        raise NotOursError(role, f"{cause} Write its month as YYYY-MM.")
+        raise NotOursError(
+            role, Fault.NO_SUCH_CONTRACT.says(f"{cause} Write its month as YYYY-MM.")
+        )
 
     def _dates_are_months(self, texts: Iterable[str]) -> bool | None:
         """Whether the file's dates stand for months; None if it has only the one."""

@@ -1,8 +1,9 @@
 """The ways in which a row can name none of our contracts. A price file passes such rows over."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import cached_property
 
-from settle.tables.table import CellError
+from settle.errors import CellError, Message
 
 
 class NotOursError(CellError):
@@ -12,11 +13,12 @@ class NotOursError(CellError):
 class UnknownNameError(NotOursError):
     """The row names no product of ours. Its message is slow to make, so waits to be asked for."""
 
-    def __init__(self, role: str, cause: Callable[[], str]) -> None:
+    def __init__(self, role: str, cause: Callable[[], Message]) -> None:
         self.role, self._cause = role, cause
 
-    def __str__(self) -> str:
-        return self._cause()
+    @cached_property
+    def lines(self) -> Sequence[str]:
+        return [self._cause()]
 
 
 class OptionRowError(NotOursError):

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import TypeVar
 
+from settle.codes import Fault
 from settle.contracts.periods import Spelling
 from settle.contracts.product_rules import plain
-from settle.errors import InputError, SettleError, quoted
+from settle.errors import CellError, InputError, SettleError, quoted
 from settle.tables.cells.number_cells import NO_VALUE
 from settle.tables.cells.word_cells import OPTION_WORDS
 from settle.tables.headers import folded
-from settle.tables.table import CellError, Table
+from settle.tables.table import Table
 
 T = TypeVar("T")
 
@@ -66,7 +67,7 @@ class OptionCells:
         except InputError:
             raise
         except SettleError as error:
-            raise CellError("strike", str(error)) from None
+            raise CellError("strike", error.message) from None
 
     def terms(
         self, cells: Mapping[str, str], names: Mapping[str, Spelling]
@@ -74,10 +75,14 @@ class OptionCells:
         """An option's right and strike, on which these columns and the row's names must agree."""
         for role in ("instrument", "option"):
             if cells.get(role, "").lower() in _FUTURES:
-                raise CellError(role, "the row names both a future and an option. Keep one.")
+                raise Fault.CONTRADICTORY_ROW.in_cell(
+                    role, "the row names both a future and an option. Keep one."
+                )
         word = folded(cells.get("option", ""))
         if not (self._is_loose or word in _RIGHTS or word in _NOT_OPTIONS or word in NO_VALUE):
-            raise CellError("option", f"{quoted(cells['option'])} is not call or put. Correct it.")
+            raise Fault.UNKNOWN_WORD.in_cell(
+                "option", f"{quoted(cells['option'])} is not call or put. Correct it."
+            )
         rights = {role: name.right for role, name in names.items()}
         rights |= {r: _RIGHTS.get(folded(cells.get(r, ""))) for r in ("instrument", "option")}
         strikes = {role: name.strike and plain(name.strike) for role, name in names.items()}
@@ -92,9 +97,9 @@ class OptionCells:
     def _missing(self, role: str, what: str) -> CellError:
         cause = f"the row does not say {what}."
         if role in self._table.positions:
-            return CellError(role, f"{cause} Fill it in.")
+            return Fault.MISSING_VALUE.in_cell(role, f"{cause} Fill it in.")
         remedy = f"Add the column {role}, or name its header with --column {role}=HEADER."
-        return CellError(None, f"{cause} {remedy}")
+        return Fault.MISSING_VALUE.in_cell(None, f"{cause} {remedy}")
 
 
 def _agreed(said: Mapping[str, T | None], both: str) -> T | None:
@@ -103,5 +108,7 @@ def _agreed(said: Mapping[str, T | None], both: str) -> T | None:
         if first is None:
             first = value
         elif value is not None and value != first:
-            raise CellError(role, f"the row names both {both.format(first, value)}. Keep one.")
+            raise Fault.CONTRADICTORY_ROW.in_cell(
+                role, f"the row names both {both.format(first, value)}. Keep one."
+            )
     return first

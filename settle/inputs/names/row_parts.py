@@ -11,12 +11,13 @@ from decimal import Decimal
 from functools import lru_cache, partial
 from typing import NamedTuple
 
+from settle.codes import Fault
 from settle.contracts.periods import Spelling, read_month, read_name
 from settle.contracts.product_rules import ProductRules
 from settle.contracts.products import Products, unknown_option
 from settle.contracts.tickers.symbols import Ticker, future_under, guess_symbol, read_symbol
 from settle.contracts.tickers.vendors import vendor_fault
-from settle.errors import InputError, SettleError, quoted
+from settle.errors import CellError, InputError, Message, SettleError, quoted
 from settle.inputs.names.expiry_cells import DATE_ROLES
 from settle.inputs.names.known_names import KnownNames
 from settle.inputs.names.naming_errors import (
@@ -29,7 +30,7 @@ from settle.tables.cells import date_cells
 from settle.tables.cells.number_cells import NO_VALUE
 from settle.tables.headers import folded
 from settle.tables.size_limits import FIELD_CHARACTERS
-from settle.tables.table import TOO_LONG, CellError, Table
+from settle.tables.table import TOO_LONG, Table
 
 CONTRACT_ROLES = {
     "product": "productcode root rootsymbol|commodity commoditycode underlying",
@@ -121,7 +122,7 @@ class RowParts:
         sign = self._options.sign(cells)
         if kind := written_on(cells):
             cause = f"the row is an option, and options on {kind} are not settled. Remove it."
-            raise OptionRowError("instrument", cause)
+            raise OptionRowError("instrument", Fault.NOT_AN_INDEX_OPTION.says(cause))
         if self.is_unknown(tuple([cells[role] for role in self.roles])):
             raise self._unknown(self.roles[0], cells[self.roles[0]], sign)
         said = codes, months, dated, unknown = self._said(cells)
@@ -134,18 +135,23 @@ class RowParts:
         if unknown:
             role = unknown[0]
             if future_under(cells[role], self._products.catalogue.find):
-                raise OptionRowError(role, f"{product.why_no_option()} Remove the row.")
+                raise OptionRowError(
+                    role,
+                    Fault.NOT_AN_INDEX_OPTION.says(f"{product.why_no_option()} Remove the row."),
+                )
             if fault := vendor_fault(cells[role], self._products.catalogue.find):
-                raise (CellError if role in DATE_ROLES else NotOursError)(role, str(fault))
+                raise (CellError if role in DATE_ROLES else NotOursError)(role, fault.message)
             if role in DATE_ROLES:
                 cause = f"{product.code} has no contract {quoted(cells[role])}."
                 form = "2026-03-13 C 6595" if product.option else ""
                 remedy = f"Write it like {form}." if form else "Write a month as YYYY-MM."
-                raise CellError(role, f"{cause} {remedy}")
+                raise Fault.NO_SUCH_CONTRACT.in_cell(role, f"{cause} {remedy}")
             raise NotOursError(
                 role,
-                f"{quoted(cells[role])} is not {product.code} or one of its tickers. Correct it, "
-                f"or leave the column unread with --column {role}=",
+                Fault.BAD_TICKER.says(
+                    f"{quoted(cells[role])} is not {product.code} or one of its tickers. Correct it, "
+                    f"or leave the column unread with --column {role}="
+                ),
             )
         days = {}
         for role in dated:
@@ -154,12 +160,17 @@ class RowParts:
             except InputError:
                 raise
             except SettleError as error:
-                raise CellError(role, str(error)) from None
+                raise CellError(role, error.message) from None
         if product.option is None:
             return Parts(product, months, days)
         for role in (role for role, name in months.items() if name.is_future):
             cause = f"{quoted(cells[role])} is written as a future, and options on futures are"
-            raise OptionRowError(role, f"{cause} not settled. Write the option's own ticker.")
+            raise OptionRowError(
+                role,
+                Fault.NOT_AN_INDEX_OPTION.says(
+                    f"{cause} not settled. Write the option's own ticker."
+                ),
+            )
         terms = self._options.terms(cells, self._subjects_names() | months)
         return Parts(product, months, days, *terms)
 
@@ -216,23 +227,38 @@ class RowParts:
                 if role in unknown:
                     raise self._unknown(role, cells[role], sign)
                 fault = OptionRowError if sign else CellError
-                raise fault(role, "the product is missing. Fill it in, or write a ticker.")
+                raise fault(
+                    role,
+                    Fault.MISSING_VALUE.says(
+                        "the product is missing. Fill it in, or write a ticker."
+                    ),
+                )
             codes = {role: stated}
         (role, code), *others = codes.items()
         product = self._products.product(code)
         if sign and product.option is None:
             seen = "it holds calls and puts" if sign == "option" else "the row is an option"
-            raise OptionRowError(sign, f"{seen}, but {product.why_no_option()} Remove the row.")
+            raise OptionRowError(
+                sign,
+                Fault.NOT_AN_INDEX_OPTION.says(
+                    f"{seen}, but {product.why_no_option()} Remove the row."
+                ),
+            )
         for other_role, other in others:
             if other != code:
-                raise CellError(other_role, f"the row names both {code} and {other}. Keep one.")
+                raise Fault.CONTRADICTORY_ROW.in_cell(
+                    other_role, f"the row names both {code} and {other}. Keep one."
+                )
         if stated and stated != code:
-            raise NotOursError(role, f"the row is for {code}, not {stated}.")
+            raise NotOursError(role, Fault.WRONG_FILE.says(f"the row is for {code}, not {stated}."))
         return product
 
     def _unknown(self, role: str, text: str, sign: str | None) -> NotOursError:
         if sign:
-            return OptionRowError(role, f"the row is an option, and {unknown_option(text)}")
+            return OptionRowError(
+                role,
+                Fault.NOT_AN_INDEX_OPTION.says(f"the row is an option, and {unknown_option(text)}"),
+            )
         return UnknownNameError(role, partial(_why_unknown, self._products, role, text))
 
 
@@ -244,7 +270,7 @@ def _option_role(said: _Said) -> str | None:
     return next((role for role, name in said.months.items() if name.is_option), None)
 
 
-def _why_unknown(products: Products, role: str, text: str) -> str:
+def _why_unknown(products: Products, role: str, text: str) -> Message:
     try:
         guess = guess_symbol(text)
         is_option = future_under(text, products.catalogue.find) or (guess and guess.spelling.strike)
@@ -252,8 +278,8 @@ def _why_unknown(products: Products, role: str, text: str) -> str:
             products.product(text)
         products.contract(text, None)
     except SettleError as error:
-        return str(error)
-    return f"There is no product {quoted(text)}."
+        return error.message
+    return Fault.UNKNOWN_PRODUCT.says(f"There is no product {quoted(text)}.")
 
 
 def _tidy(text: str) -> str:

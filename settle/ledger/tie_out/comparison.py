@@ -1,6 +1,6 @@
 """Set a posted day beside the other side's figures, and keep the rows that differ."""
 
-from collections.abc import Callable, Iterator, Set
+from collections.abc import Iterator, Set
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from settle.errors import plural
+from settle.codes import Caution
+from settle.errors import Warn, plural
 from settle.inputs.books.other_side_columns import FIELDS
 from settle.inputs.books.trade_columns import HOLDER
 from settle.ledger import schema
@@ -52,7 +53,7 @@ def mismatches(
     rows: pl.DataFrame,
     fields: Set[str],
     tolerance: Decimal,
-    doubt: Callable[[str], None],
+    doubt: Warn,
 ) -> list[Mismatch]:
     """`rows` are the other side's for the day, and `fields` what is compared."""
     terms = store.table(day, "contracts").select(
@@ -68,8 +69,10 @@ def mismatches(
         unmatched = both.filter(~pl.col("has_fee").fill_null(False), pl.col("their_fee") != 0)
         if unmatched.height:
             doubt(
-                f"{day}: their fees on {plural(unmatched.height, 'position')} are not compared, "
-                "since the ledger's trades give none."
+                Caution.NOT_COMPARED.says(
+                    f"{day}: their fees on {plural(unmatched.height, 'position')} are not compared, "
+                    "since the ledger's trades give none."
+                )
             )
     both = _filled_in(both, fields)
     differs = both.with_columns(

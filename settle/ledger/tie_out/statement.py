@@ -1,13 +1,13 @@
 """Tie a whole statement out: choose its accounts and days, and compare what it has."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
+from settle.codes import Caution, Fault
 from settle.contracts.products import Products
-from settle.errors import file_error, quoted
+from settle.errors import Warn, quoted
 from settle.inputs.brokers.other_side_entries import Entries, Entry, Holder
 from settle.ledger.store import Store
 from settle.ledger.tie_out.books import Books, Place, accounts_of
@@ -20,7 +20,6 @@ from settle.ledger.tie_out.tallies import DAY, last_flat, tallies
 
 _FIGURES = ("trades", "positions", "prices", "cash", "fees")
 _FIELDS = ("trade_quantity", "trade_price", "quantity", "price", "amount", "fee")
-Doubt = Callable[[str], None]
 
 
 class TiedOut(NamedTuple):
@@ -36,7 +35,7 @@ def tie_out(
     products: Products,
     on: date | None,
     tolerance: Fraction,
-    doubt: Doubt,
+    doubt: Warn,
 ) -> TiedOut:
     accounts = _accounts(store, side, doubt)
     first, last = _span(store, side, on, doubt)
@@ -66,9 +65,11 @@ def tie_out(
     if not found.compared and not found.breaks:
         why = " ".join(f"{text[0].upper()}{text[1:]}" for text in found.doubts())
         remedy = why or "Give a statement with trades, cash or positions on a posted day."
-        raise file_error(side.name, f"has nothing that can be compared. {remedy}")
+        raise Fault.NOTHING_TO_COMPARE.in_file(
+            side.name, f"has nothing that can be compared. {remedy}"
+        )
     for text in found.doubts():
-        doubt(f"{side.name}: {text}")
+        doubt(Caution.NOT_COMPARED.says(f"{side.name}: {text}"))
     days = {day for day in store.since(first) if day <= last} | {each.day for each in rows}
     return TiedOut(
         sorted(found.breaks, key=lambda each: (*each[:4], _FIELDS.index(each.field))),
@@ -78,30 +79,36 @@ def tie_out(
     )
 
 
-def _accounts(store: Store, side: Entries, doubt: Doubt) -> set[str]:
+def _accounts(store: Store, side: Entries, doubt: Warn) -> set[str]:
     theirs, ours = set(side.accounts), accounts_of(store)
     if side.rows or side.period:  # an account with no row had no trade and no position
         theirs |= side.covered & ours
     if not theirs:
         cause = "has no row in an index future or option, so nothing can be compared."
-        raise file_error(side.name, f"{cause} Give another statement.")
+        raise Fault.NOTHING_TO_COMPARE.in_file(side.name, f"{cause} Give another statement.")
     if not theirs & ours:
         named = [some([quoted(name) for name in sorted(names)]) for names in (theirs, ours)]
         cause = f"is about {named[0]}, and the ledger has {named[1] or 'no account'}."
-        raise file_error(side.name, f"{cause} Check the ledger, and --account-name.")
+        raise Fault.UNKNOWN_ACCOUNT.in_file(
+            side.name, f"{cause} Check the ledger, and --account-name."
+        )
     if others := sorted(theirs - ours):
-        doubt(f"{side.name}: the ledger has no account {some([quoted(name) for name in others])}.")
+        doubt(
+            Caution.ACCOUNT_NOT_IN_LEDGER.says(
+                f"{side.name}: the ledger has no account {some([quoted(name) for name in others])}."
+            )
+        )
     return theirs
 
 
-def _span(store: Store, side: Entries, on: date | None, doubt: Doubt) -> tuple[date, date]:
+def _span(store: Store, side: Entries, on: date | None, doubt: Warn) -> tuple[date, date]:
     """The days that both cover. A pair's entry may be older than the file."""
     closings = [each.day for each in side.rows if each.amount is not None or each.kind == "fee"]
     dated = sorted({each.day for each in side.rows})
     days = [*((side.booking == "pairs" and closings) or dated), *(side.period or ())]
     first, last, head = min(days), max([*days, *dated]), store.days[-1]
     if on and not first <= on <= last:
-        raise file_error(
+        raise Fault.WRONG_DAY.in_file(
             side.name, f"has no row for {on}. Give --on a day that it covers, such as {last}."
         )
     if first > head or last < store.days[0]:
@@ -109,15 +116,23 @@ def _span(store: Store, side: Entries, on: date | None, doubt: Doubt) -> tuple[d
         cause = (
             f"covers {span}, which is not posted. The ledger runs from {store.days[0]} to {head}."
         )
-        raise file_error(side.name, f"{cause} Post first, or give another file.")
+        raise Fault.NOT_POSTED.in_file(side.name, f"{cause} Post first, or give another file.")
     start = store.opened_on or first
     if not on and (
         others := [str(day) for day in dated if day > head or day < (store.opened_on or day)]
     ):
-        doubt(f"{side.name}: not posted, and so not compared: {some(others, 'more day')}.")
+        doubt(
+            Caution.NOT_COMPARED.says(
+                f"{side.name}: not posted, and so not compared: {some(others, 'more day')}."
+            )
+        )
     moved = (e for e in side.rows if e.kind not in ("position", "price") and on in (None, e.day))
     if any(each.day == store.opened_on for each in moved):
-        doubt(f"{start} is the opening book, which has no trades or cash to compare.")
+        doubt(
+            Caution.NOT_COMPARED.says(
+                f"{start} is the opening book, which has no trades or cash to compare."
+            )
+        )
     return max(first, start), on or min(last, head)
 
 

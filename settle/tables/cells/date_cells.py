@@ -5,8 +5,9 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from datetime import date, datetime, time, timedelta, timezone
 
+from settle.codes import Fault
 from settle.days.dates import MONTH_NUMBERS, time_zone
-from settle.errors import SettleError, quoted
+from settle.errors import quoted
 
 _CLOCK = (
     r"(?:T|,? )(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?([AP]M)? ?"
@@ -82,15 +83,15 @@ def read_date(text: str, file_order: Order, zone: str | None = None) -> date:
     written, clock = _split(text)
     readings = _readings(written)
     if not readings:
-        raise SettleError(f"{quoted(text)} is not a date. Write it as YYYY-MM-DD.")
+        raise Fault.NOT_A_DATE.error(f"{quoted(text)} is not a date. Write it as YYYY-MM-DD.")
     order = "" if "" in readings else file_order()
     if order is None and len(set(readings.values())) > 1:
-        raise SettleError(
+        raise Fault.DATE_ORDER_NEEDED.error(
             f"{quoted(text)} could be {readings['dmy']} or {readings['mdy']}, and nothing else in "
             "the file shows which. Say so with --date-order dmy or --date-order mdy."
         )
     if order and order not in readings:
-        raise SettleError(
+        raise Fault.MIXED_FORMS.error(
             f"{quoted(text)} does not fit the {order} order that this file is read with. "
             "Write every date in one way."
         )
@@ -108,7 +109,7 @@ def read_date(text: str, file_order: Order, zone: str | None = None) -> date:
 def read_instant(text: str, file_order: Order, zone: str | None) -> datetime:
     clock = _split(text)[1]
     if clock is None:
-        raise SettleError(
+        raise Fault.NOT_A_DATE.error(
             f"{quoted(text)} is not a date and time. Write it like 2008-10-06T09:30:00-05:00."
         )
     return _instant(text, read_date(text, file_order), clock, zone)
@@ -123,7 +124,7 @@ def read_written_time(text: str, file_order: Order) -> datetime:
 def _instant(text: str, day: date, clock: re.Match[str], zone: str | None) -> datetime:
     hour, minute, second, fraction, half, offset = clock.groups()
     if not offset and not zone:
-        raise SettleError(
+        raise Fault.ZONE_NEEDED.error(
             f"{quoted(text)} has no UTC offset. Add one, like -05:00, or name the zone with --zone."
         )
     try:
@@ -137,10 +138,12 @@ def _instant(text: str, day: date, clock: re.Match[str], zone: str | None) -> da
             span = timedelta(hours=int(digits[:2]), minutes=int(digits[2:]))
             return local.replace(tzinfo=timezone(-span if offset[0] == "-" else span))
     except ValueError:
-        raise SettleError(f"{quoted(text)} is not a valid time.") from None
+        raise Fault.NOT_A_DATE.error(f"{quoted(text)} is not a valid time.") from None
     instant = local.replace(tzinfo=time_zone(str(zone)))
     if instant.utcoffset() != instant.replace(fold=1).utcoffset():
-        raise SettleError(f"{quoted(text)} falls in a change of clocks in {zone}. Add its offset.")
+        raise Fault.TRADE_DATE_IN_DOUBT.error(
+            f"{quoted(text)} falls in a change of clocks in {zone}. Add its offset."
+        )
     return instant.astimezone(timezone(instant.utcoffset() or timedelta()))
 
 
@@ -152,4 +155,6 @@ def read_clock(text: str) -> time:
         hour = int(match[1]) % 12 + 12 * (match[4] == "PM") if match[4] else int(match[1])
         return time(hour, int(match[2]), int(match[3] or 0))
     except ValueError:
-        raise SettleError(f"{quoted(text)} is not a time of day. Write it like 13:00.") from None
+        raise Fault.NOT_A_DATE.error(
+            f"{quoted(text)} is not a time of day. Write it like 13:00."
+        ) from None

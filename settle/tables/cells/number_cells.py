@@ -5,7 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 
-from settle.errors import SettleError, quoted
+from settle.codes import Fault
+from settle.errors import quoted
 from settle.tables.size_limits import DECIMAL_DIGITS, QUANTITY_DIGITS, WHOLE_DIGITS
 
 _MINUSES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2212"), "-")
@@ -71,22 +72,22 @@ def read_number(text: str, mark: str | None) -> Decimal:
     value = next((reading for reading in readings if reading is not None), None)
     if value is None:
         if text == UNCALCULATED:
-            raise SettleError(NEVER_CALCULATED)
+            raise Fault.UNCALCULATED_FORMULA.error(NEVER_CALCULATED)
         if mark and evident_mark([text]):
             name = "point" if mark == "." else "comma"
-            raise SettleError(
+            raise Fault.MIXED_FORMS.error(
                 f"{quoted(text)} does not fit the decimal {name} that this file is read with. "
                 "Write every number in one way."
             )
-        raise SettleError(f"{quoted(text)} is not a number. Write it like 1234.50.")
+        raise Fault.NOT_A_NUMBER.error(f"{quoted(text)} is not a number. Write it like 1234.50.")
     if len(readings) == 2 and None not in readings and readings[0] != readings[1]:
-        raise SettleError(
+        raise Fault.DECIMAL_MARK_NEEDED.error(
             f"{quoted(text)} could be {readings[0]:f} or {readings[1]:f}, and nothing else in the "
             "file shows which. Say so with --decimal point or --decimal comma."
         )
     whole, _, decimals = f"{value.copy_abs():f}".partition(".")
     if len(whole) > WHOLE_DIGITS or len(decimals.rstrip("0")) > DECIMAL_DIGITS:
-        raise SettleError(
+        raise Fault.TOO_LARGE.error(
             f"{quoted(text)} has too many digits. The limit is {WHOLE_DIGITS} before the point "
             f"and {DECIMAL_DIGITS} after it."
         )
@@ -95,7 +96,9 @@ def read_number(text: str, mark: str | None) -> Decimal:
 
 def as_quantity(value: Decimal, text: str) -> int:
     if value != int(value):
-        raise SettleError(f"{quoted(text)} is not a whole number of contracts.")
+        raise Fault.OUT_OF_RANGE.error(f"{quoted(text)} is not a whole number of contracts.")
     if abs(int(value)) >= 10**QUANTITY_DIGITS:
-        raise SettleError(f"{quoted(text)} has more than {QUANTITY_DIGITS} digits, the limit.")
+        raise Fault.TOO_LARGE.error(
+            f"{quoted(text)} has more than {QUANTITY_DIGITS} digits, the limit."
+        )
     return int(value)

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
-from settle.errors import SettleError, listing, quoted, suggestion
+from settle.codes import Fault
+from settle.errors import listing, quoted, suggestion
 from settle.tables.headers import folded
 
 SIDES = dict.fromkeys(("buy", "b", "long", "l", "bought", "bot"), "buy") | dict.fromkeys(
@@ -19,5 +20,7 @@ def choose(text: str, options: Iterable[str], others: Mapping[str, str]) -> str:
     found = names.get(folded(text)) or others.get(folded(text))
     if found is None:
         valid = list(names.values())
-        raise SettleError(f"{quoted(text)} is not {listing(valid, 'or')}.{suggestion(text, valid)}")
+        raise Fault.UNKNOWN_WORD.error(
+            f"{quoted(text)} is not {listing(valid, 'or')}.{suggestion(text, valid)}"
+        )
     return found

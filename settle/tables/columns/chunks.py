@@ -9,7 +9,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from settle.errors import PROBLEMS_SHOWN, Problem, file_error
+from settle.codes import Fault
+from settle.errors import PROBLEMS_SHOWN, Message, Problem
 from settle.tables.pieces import Lines, Piece, Slice
 from settle.tables.size_limits import BOOK_ROWS
 from settle.tables.table import RULE_CHARACTERS, Table
@@ -37,7 +38,7 @@ class Chunk:
         self.problems: list[Problem] = []
         self.count = 0
 
-    def fail(self, rows: Mask, role: str | None, cause: str | Callable[[int], str]) -> None:
+    def fail(self, rows: Mask, role: str | None, cause: Message | Callable[[int], Message]) -> None:
         """Record a fault in some rows. `cause` may be worked out from a row's place."""
         found = np.flatnonzero(rows)
         self.bad |= rows
@@ -141,7 +142,9 @@ def map_chunks(table: Table, work: Callable[[Chunk], T]) -> Iterator[T]:
         nonlocal rows
         count, result = pending.popleft().result()
         if (rows := rows + count) > BOOK_ROWS:
-            raise file_error(table.name, f"has more than {BOOK_ROWS:,} rows, the limit. Split it.")
+            raise Fault.TOO_LARGE.in_file(
+                table.name, f"has more than {BOOK_ROWS:,} rows, the limit. Split it."
+            )
         return result
 
     pool = ThreadPoolExecutor(threads)

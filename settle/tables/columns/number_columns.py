@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from settle.codes import Fault
 from settle.errors import InputError, SettleError
 from settle.integer_columns import Integers, integers, largest
 from settle.tables.cells.number_cells import as_quantity, grouped
@@ -57,7 +58,9 @@ def prices(chunk: Chunk, role: str) -> Prices:
     def read(text: str) -> str:
         value = table.number(text)
         if value < 0:
-            raise SettleError(f"{value} is below zero. A short position has a negative quantity.")
+            raise Fault.OUT_OF_RANGE.error(
+                f"{value} is below zero. A short position has a negative quantity."
+            )
         return f"{value:f}"
 
     if (cents := _cents(column)) is not None and table.mark(False) == ".":
@@ -131,7 +134,7 @@ def _plain(
             raise
         except SettleError as error:
             answers.append("0")
-            causes[text] = str(error)
+            causes[text] = error.message
     if causes:
         failed = column.is_in(list(causes)).fill_null(False).to_numpy()
         chunk.fail(failed, role, lambda row: causes[column[row]])

@@ -2,10 +2,11 @@
 
 import codecs
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import chain
 
-from settle.errors import InputError, file_error, quoted
+from settle.codes import Caution, Fault
+from settle.errors import InputError, Message, Place, Warn, file_error, quoted
 from settle.tables.size_limits import LINE_BYTES
 from settle.tables.sources import Source
 
@@ -29,22 +30,20 @@ _SUGGESTIONS = 3
 class TextFaultError(Exception):
     """A fault in the next block, after `lines` of its line ends."""
 
-    def __init__(self, lines: int, cause: str) -> None:
+    def __init__(self, lines: int, cause: Message) -> None:
         self.lines, self.cause = lines, cause
 
     def located(self, file: str, line: int) -> InputError:
         return file_error(file, self.cause, line + self.lines)
 
 
-def line_blocks(
-    source: Source, encoding: str | None, warn: Callable[[str], None]
-) -> Iterator[bytes]:
+def line_blocks(source: Source, encoding: str | None, warn: Warn) -> Iterator[bytes]:
     """Blocks of lines that end in `\\n`. A last line with no end is a block by itself."""
     raw, is_utf8 = raw_blocks(source, encoding)
     return _checked(source, _whole_lines(raw), is_utf8, warn)
 
 
-def whole_text(source: Source, encoding: str | None, warn: Callable[[str], None], most: int) -> str:
+def whole_text(source: Source, encoding: str | None, warn: Warn, most: int) -> str:
     """A file whose lines may have any length, up to `most` bytes in all."""
     raw, is_utf8 = raw_blocks(source, encoding)
     content = b""
@@ -52,7 +51,7 @@ def whole_text(source: Source, encoding: str | None, warn: Callable[[str], None]
         for block in raw:
             if len(content := content + block) > most:
                 cause = f"is larger than {most:,} bytes, the limit for its format. Give it as CSV."
-                raise file_error(source.name, cause)
+                raise Fault.TOO_LARGE.in_file(source.name, cause)
         return b"".join(_checked(source, iter([content]), is_utf8, warn)).decode()
     except TextFaultError as fault:
         raise fault.located(source.name, 1) from None
@@ -75,13 +74,13 @@ def raw_blocks(source: Source, encoding: str | None) -> tuple[Iterator[bytes], b
 
 
 def _checked(
-    source: Source, lines: Iterator[bytes], seen_utf8: bool, warn: Callable[[str], None]
+    source: Source, lines: Iterator[bytes], seen_utf8: bool, warn: Warn
 ) -> Iterator[bytes]:
     western = False
     for block in lines:
         if (position := block.find(b"\0")) >= 0:
             cause = "holds a NUL byte, so it is damaged or is not text. Give CSV, xlsx or Parquet."
-            raise TextFaultError(block.count(b"\n", 0, position), cause)
+            raise TextFaultError(block.count(b"\n", 0, position), Fault.DAMAGED_FILE.says(cause))
         if block.isascii():
             yield block
             continue
@@ -95,7 +94,12 @@ def _checked(
             if seen_utf8 or not block.decode(errors="ignore").isascii():
                 raise _not_in("UTF-8", block, error.start) from None
             western = True
-            warn(f"{source.name} is not UTF-8, and was read as Windows-1252. See --encoding.")
+            warn(
+                Caution.GUESSED_ENCODING.says(
+                    f"{source.name} is not UTF-8, and was read as Windows-1252. See --encoding.",
+                    Place(source.name),
+                )
+            )
         yield _from_western(block)
 
 
@@ -113,7 +117,10 @@ def _evident_encoding(start: bytes) -> str | None:
 
 def _not_in(encoding: str, block: bytes, position: int) -> TextFaultError:
     cause = f"is not {encoding} text. Name its encoding with --encoding, or save it as UTF-8."
-    return TextFaultError(block.count(b"\n", 0, position), cause + _suggestion(block, position))
+    return TextFaultError(
+        block.count(b"\n", 0, position),
+        Fault.ENCODING_NEEDED.says(cause + _suggestion(block, position)),
+    )
 
 
 def _suggestion(block: bytes, position: int) -> str:
@@ -173,4 +180,4 @@ def _check_lengths(block: bytes) -> None:
         start, end = block.rfind(b"\n", 0, probe) + 1, block.find(b"\n", probe)
         if (len(block) if end < 0 else end) - start > LINE_BYTES:
             cause = f"the line is longer than {LINE_BYTES:,} bytes, which is the limit."
-            raise TextFaultError(block.count(b"\n", 0, start), cause)
+            raise TextFaultError(block.count(b"\n", 0, start), Fault.TOO_LARGE.says(cause))

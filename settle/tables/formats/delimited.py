@@ -3,11 +3,12 @@
 import csv
 import re
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import chain
 
-from settle.errors import InputError, file_error
+from settle.codes import Fault
+from settle.errors import InputError, Warn
 from settle.tables.formats.decoding import TextFaultError, line_blocks
 from settle.tables.formats.signatures import check_separated
 from settle.tables.headers import Layout, find_header
@@ -25,9 +26,7 @@ _CACHED_BYTES = 256 * 1024
 
 
 class Delimited:
-    def __init__(
-        self, source: Source, layout: Layout, reading: Reading, warn: Callable[[str], None]
-    ) -> None:
+    def __init__(self, source: Source, layout: Layout, reading: Reading, warn: Warn) -> None:
         self._source = source
         self._blocks = partial(line_blocks, source, reading.encoding, warn)
         self._layout = layout
@@ -66,7 +65,9 @@ class Delimited:
             if not block.endswith(b"\n"):
                 cells = _cells(block.decode(), self.delimiter)
                 if self._layout.may_be_cut and 1 < len(cells) <= max(needed) and b'"' not in block:
-                    raise TextFaultError(0, "the last row is cut off. Get the file again.")
+                    raise TextFaultError(
+                        0, Fault.DAMAGED_FILE.says("the last row is cut off. Get the file again.")
+                    )
                 block += b"\n"
             yield block
 
@@ -129,7 +130,7 @@ class Delimited:
                     raise csv.Error
             except csv.Error:
                 cause = 'a quote opens here and is not closed. Close it, or write "" for one.'
-                raise file_error(self._source.name, cause, start) from None
+                raise Fault.DAMAGED_FILE.in_file(self._source.name, cause, start) from None
         return rows, reader.line_num
 
     def _is_like_a_row(self, line: str) -> bool:

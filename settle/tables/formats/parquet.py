@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from settle.errors import InputError, file_error, quoted
+from settle.codes import Fault
+from settle.errors import InputError, quoted
 from settle.tables.frames import cell_texts
 from settle.tables.headers import Layout, find_header
 from settle.tables.pieces import Piece, Slice
@@ -40,7 +41,7 @@ class Parquet:
         for name in self._names:
             if schema[name].is_nested() or schema[name] == pl.Duration:
                 cause = f"holds {schema[name]} values. Give text, numbers or dates."
-                raise file_error(source.name, cause, None, name)
+                raise Fault.UNREAD_FORMAT.in_file(source.name, cause, None, name)
 
     def sample(self) -> list[Sequence[str]]:
         try:
@@ -57,7 +58,7 @@ class Parquet:
 
     def _damaged(self, error: BaseException) -> InputError:
         cause = f"cannot be read as a table ({quoted(error)}). Write it again."
-        return file_error(self._source.name, cause)
+        return Fault.DAMAGED_FILE.in_file(self._source.name, cause)
 
     def pieces(self) -> Iterator[Piece]:
         try:

@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from settle.errors import InputError, file_error
+from settle.codes import Fault
+from settle.errors import InputError
 
 if TYPE_CHECKING:
     from zipfile import ZipFile
@@ -55,7 +56,9 @@ _PARTS = {
 
 
 def unread_format(file: str, kind: str, remedy: str = _AS_TABLE) -> InputError:
-    return file_error(file, f"is {kind}, a format that settle does not read. {remedy}")
+    return Fault.UNREAD_FORMAT.in_file(
+        file, f"is {kind}, a format that settle does not read. {remedy}"
+    )
 
 
 def check_signature(file: str, start: bytes) -> None:

@@ -2,10 +2,11 @@
 
 import html
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from settle.errors import InputError, file_error
+from settle.codes import Fault
+from settle.errors import InputError, Warn
 from settle.tables.formats.decoding import whole_text
 from settle.tables.headers import Header, Layout, check_width, find_header
 from settle.tables.pieces import Piece, Records
@@ -31,9 +32,7 @@ _Rows = list[list[_Cell]]
 class WebTable:
     """The one table of a page that has the columns. A row's line is its place in that table."""
 
-    def __init__(
-        self, source: Source, layout: Layout, reading: Reading, warn: Callable[[str], None]
-    ) -> None:
+    def __init__(self, source: Source, layout: Layout, reading: Reading, warn: Warn) -> None:
         self.delimiter = None
         self.stated_mark: str | None = None
         page = whole_text(source, reading.encoding, warn, HTML_BYTES)
@@ -49,11 +48,13 @@ class WebTable:
                 errors.append((len(rows), error))
         if len(found) > 1:
             cause = f"is an HTML page with {len(found)} tables that have the columns. Keep one."
-            raise file_error(source.name, cause)
+            raise Fault.AMBIGUOUS_FILE.in_file(source.name, cause)
         if not found:
             cause = "is an HTML page with no table. If a download failed, get the file again."
             _, largest = max(
-                errors, key=lambda e: e[0], default=(0, file_error(source.name, cause))
+                errors,
+                key=lambda e: e[0],
+                default=(0, Fault.EMPTY_FILE.in_file(source.name, cause)),
             )
             raise largest
         self.header, rows = found[0]
@@ -74,7 +75,7 @@ def _grids(file: str, page: str) -> Iterator[list[list[str]]]:
         for row in _spread(file, table):
             if (count := count + len(row)) > HTML_CELLS:
                 cause = f"has more than {HTML_CELLS:,} cells, the limit for HTML. Give it as CSV."
-                raise file_error(file, cause)
+                raise Fault.TOO_LARGE.in_file(file, cause)
             grid.append(row)
         yield grid
 
@@ -104,7 +105,9 @@ def _tables(file: str, page: str) -> Iterator[_Rows]:
         elif name in ("br", "p", "div") and texts is not None:
             texts.append(" ")
     if opened:
-        raise file_error(file, "is an HTML page that is cut off inside a table. Get it again.")
+        raise Fault.DAMAGED_FILE.in_file(
+            file, "is an HTML page that is cut off inside a table. Get it again."
+        )
 
 
 def _span(way: str, attributes: str) -> int:

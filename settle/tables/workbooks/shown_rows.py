@@ -2,11 +2,11 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable
 
 import polars as pl
 
-from settle.errors import Problem, Problems, plural
+from settle.codes import Caution, Fault
+from settle.errors import Place, Problem, Problems, Warn, plural
 from settle.tables.cells.number_cells import NEVER_CALCULATED, UNCALCULATED
 from settle.tables.headers import Header, Layout
 from settle.tables.workbooks.sheet import Area, Body, SheetScan
@@ -24,7 +24,7 @@ def mended(
     body: Body,
     columns: list[int],
     scan: SheetScan,
-    warn: Callable[[str], None],
+    warn: Warn,
 ) -> pl.DataFrame:
     """The body's cells. Only the columns that are read are mended."""
     cells = body.cells.get_columns()
@@ -41,8 +41,11 @@ def mended(
             cells[n] = cells[n].replace({text: _from_1900(text) for text in distinct})
     if len(hidden := body.lines.filter(body.lines.is_in(scan.hidden_lines))):
         warn(
-            f"{file} has {plural(len(hidden), 'hidden row')}, from line {hidden[0]}. "
-            "Hidden rows are read like the rest. Delete any that should not count."
+            Caution.WORKBOOK_IN_PART.says(
+                f"{file} has {plural(len(hidden), 'hidden row')}, from line {hidden[0]}. "
+                "Hidden rows are read like the rest. Delete any that should not count.",
+                Place(file, hidden[0]),
+            )
         )
     return pl.DataFrame(cells)
 
@@ -88,7 +91,13 @@ class _AreaRows:
         return [n for n in self._roles if area.left <= self._columns[n] <= area.right]
 
     def _refuse(self, line: int, n: int, cause: str) -> None:
-        self._problems.add([Problem(self._file, line, self._header.cells[n].strip(), cause)])
+        self._problems.add(
+            [
+                Problem(
+                    self._file, line, self._header.cells[n].strip(), Fault.DOUBTFUL_CELL.says(cause)
+                )
+            ]
+        )
 
     def _mark_uncalculated(self, areas: list[Area]) -> None:
         """A number is refused when it is read, so that a Total row may hold such a formula."""

@@ -2,13 +2,14 @@
 
 import io
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from zipfile import ZipFile
 
 import polars as pl
 
-from settle.errors import InputError, file_error, listing, quoted
+from settle.codes import Caution, Fault
+from settle.errors import InputError, Place, Warn, listing, quoted
 from settle.tables.cells.number_cells import NEVER_CALCULATED
 from settle.tables.formats.signatures import workbook_kind
 from settle.tables.headers import Header, Layout, find_header
@@ -34,9 +35,7 @@ _SPARE_COLUMNS = 256
 class Workbook:
     """The one visible sheet that has the columns."""
 
-    def __init__(
-        self, source: Source, layout: Layout, reading: Reading, warn: Callable[[str], None]
-    ) -> None:
+    def __init__(self, source: Source, layout: Layout, reading: Reading, warn: Warn) -> None:
         self.delimiter = None
         with _opened(source) as sheets:
             sheet, header = _find_sheet(source.name, sheets, layout, reading, warn)
@@ -75,7 +74,9 @@ def whole_sheets(source: Source) -> list[list[Record]]:
                 continue
             body = sheet.body(1, list(range(min(max(width, _SECTION_COLUMNS), _SPARE_COLUMNS))))
             if uncalculated := sheet.scan().uncalculated:
-                raise file_error(source.name, NEVER_CALCULATED, uncalculated[0].top)
+                raise Fault.UNCALCULATED_FORMULA.in_file(
+                    source.name, NEVER_CALCULATED, uncalculated[0].top
+                )
             found.append(list(zip(body.lines, body.cells.fill_null("").iter_rows(), strict=True)))
     return found
 
@@ -93,12 +94,12 @@ def _opened(source: Source) -> Iterator[Iterable[Sheet]]:
                 kind = workbook_kind(source.name, archive)
                 yield _zipped_sheets(source, content, archive, kind)
     except SheetLimitError as error:
-        raise file_error(source.name, str(error)) from None
+        raise Fault.DAMAGED_FILE.in_file(source.name, str(error)) from None
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a damaged file raises anything, even a panic from Rust
         cause = f"is not a readable {kind} workbook ({quoted(error)}). Save it again, or as CSV."
-        raise file_error(source.name, cause) from None
+        raise Fault.DAMAGED_FILE.in_file(source.name, cause) from None
 
 
 def _zipped_sheets(source: Source, content: bytes, archive: ZipFile, kind: str) -> Iterator[Sheet]:
@@ -106,7 +107,7 @@ def _zipped_sheets(source: Source, content: bytes, archive: ZipFile, kind: str) 
     source.check_expansion(expanded, source.size)
     if expanded > WORKBOOK_BYTES:
         cause = f"expands to more than {WORKBOOK_BYTES:,} bytes, the limit. Give it as CSV."
-        raise file_error(source.name, cause)
+        raise Fault.TOO_LARGE.in_file(source.name, cause)
     if kind == "ods":
         return sheet_ods.visible_sheets(content, archive)
     return XlsxBook(content, archive).visible_sheets()
@@ -117,7 +118,7 @@ def _find_sheet(
     sheets: Iterable[Sheet],
     layout: Layout,
     reading: Reading,
-    warn: Callable[[str], None],
+    warn: Warn,
 ) -> tuple[Sheet, Header]:
     found: list[tuple[Sheet, Header]] = []
     errors = []
@@ -128,15 +129,25 @@ def _find_sheet(
         except InputError as error:
             errors.append(error)
     if not found:
-        raise errors[0] if errors else file_error(file, "has no visible sheet. Unhide one.")
+        raise (
+            errors[0]
+            if errors
+            else Fault.EMPTY_FILE.in_file(file, "has no visible sheet. Unhide one.")
+        )
     if len(found) > 1 and layout.fullest_sheet:
         fullest, *others = sorted(found, key=lambda each: -len(each[1].positions))
         if all(header.positions.keys() < fullest[1].positions.keys() for _, header in others):
-            warn(f"{file}: only the sheet {quoted(fullest[0].title)} is read.")
+            warn(
+                Caution.WORKBOOK_IN_PART.at(
+                    Place(file), f"only the sheet {quoted(fullest[0].title)} is read."
+                )
+            )
             return fullest
     if len(found) > 1:
         names = listing(quoted(sheet.title) for sheet, _ in found)
-        raise file_error(file, f"the sheets {names} all have the columns. Keep one.")
+        raise Fault.AMBIGUOUS_FILE.in_file(
+            file, f"the sheets {names} all have the columns. Keep one."
+        )
     return found[0]
 
 
