@@ -54,8 +54,8 @@ def origin_of(source: Source, warn: Warn) -> Origin | None:
     except (SettleError, LookupError, TypeError, ValueError):
         warn(
             Caution.BOOK_OUT_OF_STEP.says(
-                f"The {record.NAME} beside {printable(source.name)} cannot be read as a run's record, "
-                "so the book's day is not checked.",
+                f"The {record.NAME} beside {printable(source.name)} cannot be read as a run's "
+                "record, so the book's day is not checked.",
                 Place(source.name),
             )
         )

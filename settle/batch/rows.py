@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Sequence
 from datetime import date
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from settle.batch.totals import Amounts
 from settle.clearing.valuation import Cash, Job, Valuation
 from settle.codes import Fault
 from settle.contracts.instrument import Instrument
-from settle.errors import Message, Problem, SettleError
+from settle.errors import InputError, Message, Problem, SettleError
 from settle.exact import as_units, decimals_of
 from settle.inputs.books.positions import Book, Positions
 from settle.integer_columns import Integers, integers, rescaled
@@ -115,7 +116,11 @@ def _with_previous(rows: Positions, terms: list[Cash | None], prices: Prices) ->
     """A future's empty price is the previous settlement price."""
     if not prices.missing.any():
         return prices
-    previous = [each and each.previous_price for each in terms]
+    given = [each and each.previous_price for each in terms]
+    for place, each in enumerate(given):
+        if isinstance(each, Problem) and prices.missing[rows.which == place].any():
+            raise InputError([each])
+    previous = [each if isinstance(each, Decimal) else None for each in given]
     lacking = np.array([bool(t) and p is None for t, p in zip(terms, previous, strict=True)])
     lacking &= ~np.array(are_options(rows))
 

@@ -94,9 +94,9 @@ def warnings(
             found.append(
                 Caution.FAR_STRIKE.at(
                     Place(table.name, tally.first_far_line),
-                    f"{each.contract} has a strike {FAR} "
-                    f"times or more away from its index value, {each.cash.price} "
-                    f"({plural(tally.far_rows, 'row')}). Check the strike, and how its ticker is read.",
+                    f"{each.contract} has a strike {FAR} times or more away from its index value, "
+                    f"{each.cash.price} ({plural(tally.far_rows, 'row')}). Check the strike, and "
+                    "how its ticker is read.",
                 )
             )
         else:
@@ -116,8 +116,9 @@ def warnings(
         found.append(
             Caution.PREVIOUS_PRICE_USED.at(
                 Place(table.name),
-                f"the previous settlement price stands in for the empty price of "
-                f"{plural(unpriced, 'row')} out of {rows:,}. A trade of the day needs its own price.",
+                "the previous settlement price stands in for the empty price of "
+                f"{plural(unpriced, 'row')} out of {rows:,}. A trade of the day needs its own "
+                "price.",
             )
         )
     passed = (each.contract for each in valued if each.action == PASSED_OVER)

@@ -59,7 +59,8 @@ def final_price(
         if published and published.value != ruling.final_price:
             warn(
                 Caution.DETERMINATION_OVERRIDES.says(
-                    f"{contract}: the determination overrides {published.value} in {published.place}.",
+                    f"{contract}: the determination overrides {published.value} in "
+                    f"{published.place}.",
                     published.place,
                 )
             )
@@ -92,7 +93,8 @@ def final_price(
                 raise type(error)(error.message.reworded(f"{contract}: {error.message}")) from None
             warn(
                 Caution.RATE_UNUSABLE.says(
-                    f"{contract}: with no usable rate, {published.place} is not checked on the index.",
+                    f"{contract}: with no usable rate, {published.place} is not checked on the "
+                    "index.",
                     published.place,
                 )
             )

@@ -50,12 +50,7 @@ def peer_price(contract: Instrument, day: date, market: Market, needed: bool) ->
     peer = peer_of(contract, market)
     if peer is None:
         return None
-    name = market.expiring_on(peer, day)
+    name = market.expiring.get((peer, day))
     if name is None or (peer, name) in market.determinations:
         return None
-    try:
-        return market.named_price(peer, name, day)
-    except InputError:
-        if needed:
-            raise
-        return None
+    return (market.named_price if needed else market.sound_price)(peer, name, day)

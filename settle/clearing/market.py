@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 from settle.clearing.fx import Quote
 from settle.clearing.near_names import PassedOver
-from settle.clearing.unread_rows import UnreadRows
 from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.language.spec import Spec
 from settle.contracts.language.terms import FxPolicy
-from settle.errors import InputError, Place, Problem, SettleError, Warn, quoted
+from settle.errors import InputError, Message, Place, Problem, SettleError, Warn, quoted
 
 ContractKey = tuple[str, str]
 """A product's code and a contract's name."""
+PriceKey = tuple[str, str, date]
 
 
 class Figure(NamedTuple):
@@ -52,8 +52,8 @@ def index_key(code: str) -> str:
 
 @dataclass
 class Market:
-    prices: dict[tuple[str, str, date], Figure] = field(default_factory=dict)
-    activity: dict[tuple[str, str, date], Figure] = field(default_factory=dict)
+    prices: dict[PriceKey, Figure] = field(default_factory=dict)
+    activity: dict[PriceKey, Figure] = field(default_factory=dict)
     """The volume or open interest beside each price, where a roll follows one of them."""
     index: dict[tuple[str, date], Figure] = field(default_factory=dict)
     """The values that products settle on, given as such: by code, `symbol_key` or `index_key`."""
@@ -73,47 +73,41 @@ class Market:
     index_faults: dict[tuple[str, bool, date | None], Problem] = field(default_factory=dict)
     """Bad rows that fail only a run which needs them. None is what could not be read, and the
     flag tells a history from a value."""
-    doubts: dict[str, str] = field(default_factory=dict)
-    """For a product, a warning about its prices that only a run which holds it should give."""
     worthless: dict[ContractKey, Place] = field(default_factory=dict)
     """The options that a statement shows to have expired with no value, and where it does."""
-    priceless: list[str] = field(default_factory=list)
+    priceless: list[Message] = field(default_factory=list)
     """A sentence on each statement that was given for its prices, and has none."""
-    unread: UnreadRows = field(default_factory=UnreadRows)
-    """Recent products' rows reach the dicts above only when a method below asks for them."""
 
     def days(self) -> set[date]:
         """Every day for which a price or an index value was given, even a faulty one."""
         given = (self.prices, self.index, self.closes, self.price_faults, self.index_faults)
-        return self.unread.days().union(
-            day for keys in given for *_, day in keys if isinstance(day, date)
-        )
+        return {day for keys in given for *_, day in keys if isinstance(day, date)}
 
     def price(self, contract: Instrument, day: date) -> Figure | None:
+        """A price that the run needs, so that a fault in its row is raised."""
         return self.named_price(contract.product, contract.contract, day)
 
     def named_price(self, code: str, name: str, day: date) -> Figure | None:
-        self.unread.read(code, day)
-        faults = self.price_faults
-        if faults and (fault := faults.get((code, name, day)) or faults.get((code, name, None))):
+        if fault := self.price_fault(code, name, day):
             raise InputError([fault])
         return self.prices.get((code, name, day))
 
+    def sound_price(self, code: str, name: str, day: date) -> Figure | None:
+        """A price that the run can do without."""
+        return None if self.price_fault(code, name, day) else self.prices.get((code, name, day))
+
+    def price_fault(self, code: str, name: str, day: date) -> Problem | None:
+        return self.price_faults.get((code, name, day)) or self.price_faults.get((code, name, None))
+
     def traded(self, contract: Instrument, day: date) -> Decimal | None:
-        self.price(contract, day)  # reads the row, and raises any fault in it
+        self.price(contract, day)  # raises any fault in its row
         figure = self.activity.get((contract.product, contract.contract, day))
         return figure.value if figure else None
 
-    def expiring_on(self, code: str, day: date) -> str | None:
-        self.unread.read(code, day)
-        return self.expiring.get((code, day))
-
     def value(self, key: str, day: date, is_history: bool) -> Figure | None:
-        self.unread.read(key, day)
         return (self.closes if is_history else self.index).get((key, day))
 
     def index_fault(self, key: str, day: date, is_history: bool) -> Problem | None:
-        self.unread.read(key, day)
         faults = self.index_faults
         return faults.get((key, is_history, day)) or faults.get((key, is_history, None))
 
@@ -125,12 +119,6 @@ class Market:
     def note_options(self, spec: Spec) -> None:
         if spec.option and spec.option.future:
             self.options[spec.option.future] = spec.code
-
-    def doubts_about(self, contract: Instrument) -> list[str]:
-        """What the price files left in doubt, which matters once a price of theirs is used."""
-        option = contract.spec.option
-        codes = (contract.product, option and option.future)
-        return [self.doubts[code] for code in codes if code and code in self.doubts]
 
     def near_names(self, contract: Instrument) -> str:
         """` Passed over: ...` with the names in price files that are like a contract's, if any."""

@@ -13,7 +13,7 @@ from settle.contracts.dates.expiry import payment_gaps
 from settle.contracts.instrument import Instrument
 from settle.contracts.product_rules import ProductRules
 from settle.days.venue import PROVISIONAL
-from settle.errors import Message, SettleError, UnknownTermError, Warn
+from settle.errors import Message, Problem, SettleError, UnknownTermError, Warn
 from settle.exact import as_price
 
 SETTLED = "settled"
@@ -41,8 +41,8 @@ class Cash(NamedTuple):
     decimals: int
     payment_day: date
     previous_day: date | None
-    previous_price: Decimal | None
-    """The settlement price that stands in for a position's empty one."""
+    previous_price: Decimal | Problem | None
+    """The settlement price that stands in for a position's empty one, or the fault in its row."""
     rounds_values: bool = False
     """Whether one contract's value is rounded at each price, before the quantity is applied."""
     day: date = date.min
@@ -81,7 +81,6 @@ def value(product: ProductRules, contract: Instrument, market: Market, job: Job)
         if day is not None and day > expires:
             _check_just_expired(product, contract, expires, day)
         final = final_price(product, contract, market, warnings.append)
-        warnings += market.doubts_about(contract)
         if contract.status == PROVISIONAL:
             doubt(contract.doubt)
         pays = final_payment_day(contract, expires)
@@ -96,7 +95,6 @@ def value(product: ProductRules, contract: Instrument, market: Market, job: Job)
                 _previous_day(product, contract, job, day)
         return Valuation(contract, CARRIED)
     cash_or_none = _mark(product, contract, market, job, day, doubt)
-    warnings += market.doubts_about(contract)
     if cash_or_none is None:
         warnings.append(
             Caution.CARRIED_UNMARKED.says(
@@ -143,8 +141,9 @@ def _mark(
 
 def daily_price(contract: Instrument, market: Market, day: date) -> Decimal | None:
     """The day's settlement price, or None if the contract has no trading to be marked to."""
-    price = market.price(contract, day)
-    if contract.trading.session(day) is None or (price is None and day > contract.last_trading_day):
+    if contract.trading.session(day) is None:
+        return None
+    if (price := market.price(contract, day)) is None and day > contract.last_trading_day:
         return None
     if price is None:
         raise MissingFigureError(
@@ -209,11 +208,12 @@ def _previous_day(product: ProductRules, contract: Instrument, job: Job, day: da
 
 def _previous_price(
     product: ProductRules, contract: Instrument, market: Market, since: date, day: date
-) -> Decimal | None:
+) -> Decimal | Problem | None:
     """The previous business day's price, or that of a special session since then."""
     for back in range(1, (day - since).days + 1):
         earlier = day - timedelta(back)
-        figure = market.price(contract, earlier)
-        if figure and product.trading.session(earlier):
-            return as_price(figure.value)
+        key = contract.product, contract.contract, earlier
+        found = market.price_fault(*key) or market.prices.get(key)
+        if found and product.trading.session(earlier):
+            return found if isinstance(found, Problem) else as_price(found.value)
     return None

@@ -7,7 +7,6 @@ from functools import cached_property
 from itertools import product
 
 from settle.codes import Fault
-from settle.contracts.first_names import FIRST_NAMES
 from settle.contracts.language.documents import Entry, SpecFile, holiday_notes, merged, read_entries
 from settle.contracts.language.spec import Spec, build_spec
 from settle.days.calendars import OwnVenue
@@ -52,12 +51,21 @@ class Catalogue:
             except InputError as error:
                 problems.add(error.faults)
         problems.raise_any()
-        for alias in {alias for _, table in own.values() for alias in table.get("aliases", ())}:
-            if alias not in FIRST_NAMES and alias not in own:
-                self._codes.pop(alias, None)
-                self._entries.pop(alias, None)
+        self._take_over(own)
         self._name(own)
         self.notes = holiday_notes(own)
+
+    def _take_over(self, own: dict[str, Entry]) -> None:
+        """A user's name wins over a shipped code or alias, even one that an amendment inherits."""
+        chosen = {*own, *(name for code in own for name in self._written[code].get("aliases", ()))}
+        for name in chosen - own.keys():
+            self._entries.pop(name, None)
+        for code, (_, table) in own.items():
+            if "aliases" in table and "aliases" not in self._written[code]:
+                table["aliases"] = [name for name in table["aliases"] if name not in chosen]
+        self._codes = {
+            n: c for n, c in self._codes.items() if n not in chosen and c in self._entries
+        }
 
     def _parse_shipped(self, name: str | None = None) -> None:
         """The file that defines a code or alias, or with no name every file."""
@@ -136,10 +144,6 @@ class Catalogue:
         section, _, name = key.rpartition(".")
         table = self._written.get(code, {})
         return name in (table.get(section, {}) if section else table)
-
-    def is_recent(self, code: str) -> bool:
-        """Whether a product is one that release 1.0 passed over."""
-        return code not in FIRST_NAMES and code not in self.user_codes
 
     def indexed_by(self, name: str) -> list[str]:
         """The codes of the products whose index has a name, in any letter case or spacing."""

@@ -50,9 +50,9 @@ def carried_positions(
             return [
                 Caution.EARLIER_POSITION.at(
                     Place(file.statement.file, line),
-                    f"{quoted(named[0])} seems to have "
-                    f"held {named[1]} {named[2]} before these trades, and the ledger does not. Start "
-                    "a ledger with --opening and --opened-on, or from a statement that begins flat.",
+                    f"{quoted(named[0])} seems to have held {named[1]} {named[2]} before these "
+                    "trades, and the ledger does not. Start a ledger with --opening and "
+                    "--opened-on, or from a statement that begins flat.",
                 )
             ]
     return []

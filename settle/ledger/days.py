@@ -116,8 +116,8 @@ class Carrier:
         closed = close_day(rows, contracts)
         warnings += [
             Caution.FAR_PRICE.says(
-                f"{day}: {each.product} {each.contract} is priced {FAR} times or more away from its "
-                f"settlement price, {as_price(each.price or 0)} ({plural(count, 'row')}). "
+                f"{day}: {each.product} {each.contract} is priced {FAR} times or more away from "
+                f"its settlement price, {as_price(each.price or 0)} ({plural(count, 'row')}). "
                 "Check the price's units."
             )
             for each, count in zip(terms, closed.far, strict=True)
@@ -148,9 +148,9 @@ def _far_strikes(day: date, terms: list[Terms], expired: pl.DataFrame) -> list[M
                 far.setdefault(key, []).append(name)
     return [
         Caution.FAR_STRIKE.says(
-            f"{day}: {key[0]} {names[0]} has a strike {FAR} times or more away from its index value, "
-            f"{as_price(values[key])} ({plural(len(names), 'option')}). "
-            "Check the strike, and how its ticker is read."
+            f"{day}: {key[0]} {names[0]} has a strike {FAR} times or more away from its index "
+            f"value, {as_price(values[key])} ({plural(len(names), 'option')}). Check the strike, "
+            "and how its ticker is read."
         )
         for key, names in far.items()
     ]

@@ -70,8 +70,8 @@ def take_in(
             warn(
                 Caution.AMENDMENT_SKIPPED.at(
                     Place(names[file], line),
-                    f"an amendment of a trade in the opening book is "
-                    f"skipped ({plural(amended.height, 'row')}). If the book lacks it, add a trade.",
+                    "an amendment of a trade in the opening book is skipped "
+                    f"({plural(amended.height, 'row')}). If the book lacks it, add a trade.",
                 )
             )
         rows = kept(rows, ~is_early)

@@ -50,7 +50,8 @@ def opening_book(
         if contract.spec.option:
             settlements.append(None)
             continue
-        figure = stood.get((product, label)) or market.price(contract, _last_session(contract, day))
+        price = market.named_price if lacks else market.sound_price
+        figure = stood.get((product, label)) or price(product, label, _last_session(contract, day))
         settlements.append(figure.value if figure else None)
         if lacks and figure is None:
             cause = f"{contract} has no price. Fill it in, or add its {day} settlement to --prices."

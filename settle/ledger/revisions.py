@@ -50,7 +50,7 @@ def warn_of_daily_prices(store: Store, market: Market, warn: Warn) -> None:
             f"at {as_price(price)}. It stands, and the next variation makes up the difference.",
         )
         for product, contract, day, price in used.select(*PAIR, "date", "price").iter_rows()
-        if (figure := market.named_price(product, contract, day)) and figure.value != price
+        if (figure := market.sound_price(product, contract, day)) and figure.value != price
     ]
     if differing:
         warn(and_more(differing))
@@ -77,7 +77,7 @@ def revisions(
         final = _offered(products, used, market)
         price = as_price(used.price or 0)
         if final is None:
-            old = market.price(contract, used.final_settlement_day or date.min)
+            old = market.sound_price(*key, used.final_settlement_day or date.min)
             if old and old.value != price:
                 warn(
                     Caution.POSTED_PRICE_STANDS.at(

@@ -142,12 +142,7 @@ class DayTerms(NamedTuple):
             return terms._replace(action=CARRIED)
         if (price := valuation.daily_price(contract, self.market, day)) is None:
             return terms._replace(action=CARRIED, price=_standing_price(holding, terms))
-        self._pass_on_doubts(contract)
         return terms._replace(action=MARKED, price=price)
-
-    def _pass_on_doubts(self, contract: Instrument) -> None:
-        for doubt in self.market.doubts_about(contract):
-            self.warn(doubt)
 
     def _final(self, contract: Instrument, terms: Terms, marked_at: Decimal | None) -> Terms:
         """`marked_at` is the daily price of a posted day that has since become the expiry."""
@@ -160,13 +155,13 @@ class DayTerms(NamedTuple):
             if final is None:
                 self.warn(
                     Caution.DAILY_PRICE_AS_FINAL.says(
-                        f"{contract} settles at {published.value}, which {expires} was posted with as "
-                        "a daily price. If the final price is another, give it with --adjust.",
+                        f"{contract} settles at {published.value}, which {expires} was posted "
+                        "with as a daily price. If the final price is another, give it with "
+                        "--adjust.",
                         published.place,
                     )
                 )
         final = final or final_price(product, contract, self.market, self.warn)
-        self._pass_on_doubts(contract)
         return self._ended(contract, terms, final.day)._replace(
             price=final.price,
             published_price=published.value if published else None,

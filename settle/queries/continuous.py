@@ -194,8 +194,9 @@ def _scale_doubts(series: list[Holding], links: list[Link]) -> Iterator[Message]
             if max(move, 1 / move) < max(move / link.rescaling, link.rescaling / move):
                 yield (
                     Caution.SERIES_IN_DOUBT.says(
-                        f"{contract.product} was rescaled after {day}, but its prices go from {before} "
-                        f"to {after}, as if on one scale. Give them as the exchange published them."
+                        f"{contract.product} was rescaled after {day}, but its prices go from "
+                        f"{before} to {after}, as if on one scale. Give them as the exchange "
+                        "published them."
                     )
                 )
 
@@ -216,7 +217,8 @@ def _multiplier_notes(series: list[Holding], links: list[Link], adjust: str) -> 
             if before != now:
                 yield (
                     Caution.SERIES_RESCALED.says(
-                        f"The multiplier of the contract held changes from {as_multiplier(before)} to "
-                        f"{as_multiplier(now)} on {day}. The series is in points, so it is unaffected."
+                        "The multiplier of the contract held changes from "
+                        f"{as_multiplier(before)} to {as_multiplier(now)} on {day}. The series is "
+                        "in points, so it is unaffected."
                     )
                 )

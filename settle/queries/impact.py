@@ -70,13 +70,10 @@ def impact(
             )
         )
     notes += grid.cautions()
-    is_recent = data.products.catalogue.is_recent
     if positions is None:
         rows = [(c.product, c.contract, *change) for c, found in moved.items() for change in found]
-        # Nobody asked for a product that 1.0 lacked, so its doubt is said but fails no --strict.
-        notes += doubts_about(c for c in moved if is_recent(c.product))
-        doubts = doubts_about(c for c in moved if not is_recent(c.product))
-        return Result(_COLUMNS, rows, doubts, notes)
+        # Nobody asked for any one product, so its doubt is said but fails no --strict.
+        return Result(_COLUMNS, rows, notes=notes + doubts_about(moved))
 
     from settle.queries.holdings import holders
 
@@ -87,7 +84,8 @@ def impact(
         for change in found
         for account, contract, net in held.get(expiry, ())
     ]
-    doubts = doubts_about(c for c in moved if c in held or not is_recent(c.product))
+    doubts = doubts_about(c for c in moved if c in held)
+    notes += doubts_about(c for c in moved if c not in held)
     return Result(("account", *_COLUMNS[:2], "quantity", *_COLUMNS[2:]), rows, doubts, notes)
 
 

@@ -98,7 +98,10 @@ def day_limits(data: ReferenceData, name: str, on: Day, given: LimitInputs) -> D
     listed, amounts = product.listed(day), limits.amounts(day)
     rows, doubts = (
         [],
-        [f"{day} is provisional: {why}." for why in grid.unpublished(day.toordinal())],
+        [
+            Caution.PROVISIONAL.says(f"{day} is provisional: {why}.")
+            for why in grid.unpublished(day.toordinal())
+        ],
     )
     for contract in listed:
         try:

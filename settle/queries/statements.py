@@ -76,7 +76,8 @@ def _netted(book: pl.DataFrame, notes: list[Message]) -> pl.DataFrame:
     if mixed := int(netted["mixed"].sum()):
         notes.append(
             Caution.OPENING_PRICES.says(
-                f"The opening book has {plural(mixed, 'position')} at several prices, shown with none."
+                f"The opening book has {plural(mixed, 'position')} at several prices, shown with "
+                "none."
             )
         )
     return netted.select(book.columns)

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cache
 from typing import Any, Protocol, TypeVar
 
 from settle.codes import Caution, Fault
@@ -112,7 +113,7 @@ class Table:
         self.positions = self.header.positions
         self.pieces = self._format.pieces
         self._header_cells = {role: self.title(role) for role in self.positions}
-        self._warn = warn
+        self.warn = cache(warn)
         self.sample = self._format.sample()
         """Every column's header, then the first rows."""
         titles, *sample = self.sample
@@ -168,7 +169,7 @@ class Table:
     def _outranking(self, shown: str | None, chosen: str | None, option: str) -> str | None:
         if shown and chosen and shown != chosen and option not in self._settled:
             self._settled[option] = shown
-            self._warn(
+            self.warn(
                 Caution.FORM_OUTRANKS_CHOICE.says(
                     f"{self.name} shows another form than {option} names, and is read as it is.",
                     Place(self.name),

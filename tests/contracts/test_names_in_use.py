@@ -1,4 +1,4 @@
-"""A product that came after release 1.0 takes nothing from those who used its name first.
+"""No product is special: a user's name wins over any, and only its holder needs its rows.
 
 own-dax-1.0/ holds a spec and a run that 1.0 wrote from made-up figures. Never edit them.
 """
@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 
 import settle
-from settle.contracts.first_names import FIRST_NAMES
 
 pytestmark = pytest.mark.filterwarnings("ignore::settle.SettleWarning")
 
@@ -30,16 +29,16 @@ final_settlement_day = {{ rule = "first monday" }}
 
 
 @pytest.fixture(scope="module")
-def later():
-    """The specs of the products that 1.0 did not have."""
+def others():
+    """The specs of every product but ES, which `mark_es` holds."""
     specs = (product._rules.spec for product in settle.products())
-    return [spec for spec in specs if spec.code not in FIRST_NAMES]
+    return [spec for spec in specs if spec.code != "ES"]
 
 
 @pytest.fixture(scope="module")
-def names(later):
-    each = ((spec.code, *spec.about.aliases, *spec.about.vendor_roots) for spec in later)
-    return sorted({name for group in each for name in group} - FIRST_NAMES)
+def names(others):
+    each = ((spec.code, *spec.about.aliases, *spec.about.vendor_roots) for spec in others)
+    return sorted({name for group in each for name in group})
 
 
 def test_a_users_dax_replaces_ours_whole_and_leaves_its_siblings_alone():
@@ -62,8 +61,8 @@ def test_that_run_gives_the_same_cash_today_even_if_strict(cli, here):
 
 
 @pytest.mark.parametrize("as_alias", [False, True], ids=["code", "alias"])
-def test_a_users_spec_wins_any_later_name(write, names, as_alias):
-    names = [name for name in names if "." not in name]  # no spec could have had that name
+def test_a_users_spec_wins_any_name(write, names, as_alias):
+    names = [name for name in (*names, "ES") if "." not in name]  # no spec could have had that name
     owners = {name: "MINE" if as_alias else name for name in names}
     tables = [("MINE", names)] if as_alias else [(name, []) for name in names]
     text = "".join(OWN.format(code=code, aliases=aliases) for code, aliases in tables)
@@ -76,7 +75,7 @@ def test_a_users_spec_wins_any_later_name(write, names, as_alias):
         assert book.products()
 
 
-@pytest.mark.parametrize("code", ["FDAX", "HSI", "NK225", "IF"])
+@pytest.mark.parametrize("code", ["FDAX", "HSI", "NK225", "IF", "ES", "VX"])
 def test_one_name_taken_changes_no_other_product(write, code):
     spec = write("own.toml", "format = 1\n" + OWN.format(code="MINE", aliases=[code]))
     book = settle.Rulebook(products=spec)
@@ -116,11 +115,9 @@ def test_faulty_prices_of_products_not_held_fail_no_run(mark_es, names):
     assert done.column("amount") == ["100.00"]
 
 
-def test_faulty_index_values_of_products_not_held_fail_no_run(mark_es, names, later):
-    first = {
-        n for p in settle.products() if p.code in FIRST_NAMES for n in p._rules.about.index_names
-    }
-    indexes = {name for spec in later for name in spec.about.index_names} - first
+def test_faulty_index_values_of_products_not_held_fail_no_run(mark_es, names, others):
+    first = set(settle.product("ES")._rules.about.index_names)
+    indexes = {name for spec in others for name in spec.about.index_names} - first
     faults = "2026-12-18,{},abc", "2026-12-18,{},-1", "someday,{},1", "2026-12-17,{},1"
     faults += ("2026-12-17,{},2",)
     rows = [fault.format(f'"{name}"') for name in sorted({*names, *indexes}) for fault in faults]

@@ -174,9 +174,7 @@ def test_the_clearing_file_gives_net_units_cash_and_only_futures_prices(read):
 
 def test_zerodhas_tradebook_counts_units_and_passes_shares_over(read):
     book = read(
-        "symbol,trade_date,segment,trade_type,quantity,price,trade_id,order_id,order_execution_time\n"
-        "NIFTY26DECFUT,2026-12-14,FO,sell,65.000000,26000.000000,5,4,2026-12-14T09:20:00\n"
-        "ABC,2026-12-14,EQ,buy,1.000000,99.000000,6,7,2026-12-14T09:21:00\n"
+        "symbol,trade_date,segment,trade_type,quantity,price,trade_id,order_id,order_execution_time\nNIFTY26DECFUT,2026-12-14,FO,sell,65.000000,26000.000000,5,4,2026-12-14T09:20:00\nABC,2026-12-14,EQ,buy,1.000000,99.000000,6,7,2026-12-14T09:21:00\n"
     )
     assert [(item.id, item.quantity) for item in book.items] == [("4-5", -65)]
     assert (book.counts_units, book.passed_over) == (True, {"shares": 1})

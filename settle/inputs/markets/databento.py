@@ -5,15 +5,14 @@ The fields are those of Databento's statistics schema, and the flags those of CM
 """
 
 import re
-from collections.abc import Callable
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
-from settle.clearing.market import Figure, Market
-from settle.codes import Fault
-from settle.errors import Problem, Warn, and_more, quoted
-from settle.inputs.markets.market_rows import above_zero
+from settle.clearing.market import Figure, Market, PriceKey
+from settle.codes import Caution, Fault
+from settle.errors import Place, Warn, and_more, quoted
+from settle.inputs.markets.market_rows import BadRows, above_zero, keep_price
 from settle.tables.table import Row, Table
 
 ROLES = dict.fromkeys(("stat_type", "stat_flags", "update_action", "ts_recv", "instrument_id"), "")
@@ -27,8 +26,6 @@ _FIXED_POINT = 10**7
 _NANOSECONDS = re.compile(r"[0-9]{18,19}")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
-PriceKey = tuple[str, str, date]
-
 
 class _Update(NamedTuple):
     received: str
@@ -36,7 +33,7 @@ class _Update(NamedTuple):
     deletes: bool
     flags: int
     value: Decimal | None
-    place: str
+    place: Place
 
     @property
     def is_final(self) -> bool:
@@ -117,33 +114,19 @@ class Statistics:
         update = _Update(_received(row), action == _DELETE, flags, _price(row, role), row.place)
         self._updates.setdefault(key, []).append(update)
 
-    def add_to(self, market: Market, is_recent: Callable[[str], bool], warn: Warn) -> None:
+    def add_to(self, market: Market, warn: Warn) -> None:
         """A preliminary price gives way to one from any other file."""
-        preliminary = []
+        preliminary, bad = [], BadRows()
         for key, updates in self._updates.items():
             best = _standing(updates)
-            if best is None or best.value is None:
-                continue
-            what = "{} {} on {}".format(*key)
-            other = market.prices.get(key)
-            if other is None:
-                market.prices[key] = Figure(best.value, best.place)
-                if not best.is_final and is_recent(key[0]):
-                    market.doubts[key[0]] = f"{best.place}: the price of {what} is preliminary."
-                elif not best.is_final:
-                    preliminary.append(f"{best.place}: the price of {what}")
-            elif best.is_final and other.value != best.value and is_recent(key[0]):
-                cause = f"{what} is {best.value} here and {other.value} in {other.place}. Keep one."
-                market.price_faults.setdefault(
-                    key, Problem(best.place, None, None, Fault.CONFLICTING_FIGURES.says(cause))
-                )
-            elif best.is_final and other.value != best.value:
-                raise Fault.CONFLICTING_FIGURES.error(
-                    f"{what} is {best.value} in {best.place} and {other.value} in {other.place}. "
-                    "Keep one."
-                )
+            if best and best.value and (best.is_final or key not in market.prices):
+                keep_price(market, key, Figure(best.value, best.place), None, bad)
+                if not best.is_final:
+                    text = "the price of {} {} on {} is preliminary, and may change.".format(*key)
+                    preliminary.append(Caution.PRELIMINARY_PRICE.at(best.place, text))
+        bad.report(warn)
         if preliminary:
-            warn(f"{preliminary[-1]} is preliminary, and may change.{and_more(len(preliminary))}")
+            warn(and_more(preliminary[::-1]))
 
 
 def _standing(updates: list[_Update]) -> _Update | None:

@@ -18,8 +18,6 @@ class Use(NamedTuple):
     key: str
     product: ProductRules
     subject: str
-    is_recent: bool
-    """Whether a fault in the row fails only a run that needs it."""
     rivals: tuple[ProductRules, ...] = ()
     """On the days that these expire, the row may hold their opening quotation and not a close."""
 
@@ -52,7 +50,7 @@ class IndexNames:
         code, in_words = self._catalogue.find(name), self._catalogue.indexed_by(name)
         if not in_words and (symbol := value_symbol(name, self._products)):
             product = self._products.product(self._catalogue.valued_by(symbol)[0])
-            return [Use(symbol_key(symbol), product, symbol, is_recent=True)]
+            return [Use(symbol_key(symbol), product, symbol)]
         named = [self._products.product(each) for each in in_words]
         # Options take their future's value, so it is kept once.
         uses = [
@@ -114,7 +112,7 @@ class IndexNames:
 
     def _own(self, product: ProductRules) -> Use:
         code = product.code
-        return Use(code, product, f"{code}'s index", self._catalogue.is_recent(code))
+        return Use(code, product, f"{code}'s index")
 
     def _vague(self, product: ProductRules, family: list[ProductRules]) -> Use:
         """A file that also says SPXW is keyed by root, so its SPX is the morning's on such days."""
@@ -122,7 +120,7 @@ class IndexNames:
         if family and not self._is_history and not _opens(product):
             by_root = product.code in map(self._catalogue.find, self._names)
             rivals = tuple(p for p in family if _opens(p) and (by_root or not _is_a_root(p)))
-        return Use(index_key(product.code), product, f"{product.code}'s index", True, rivals)
+        return Use(index_key(product.code), product, f"{product.code}'s index", rivals)
 
     def _futures(self, root: ProductRules) -> list[str]:
         alike = (

@@ -1,26 +1,23 @@
 """Read the index values that products settle on."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from functools import partial
-from typing import NamedTuple
 
-from settle.clearing.market import Market
+from settle.clearing.market import Figure, Market
 from settle.clearing.near_names import PassedOver
-from settle.codes import Fault
+from settle.codes import Caution, Fault
 from settle.contracts.products import Products
-from settle.errors import SettleError, Warn, quoted
+from settle.errors import CellError, Place, SettleError, Warn, quoted
 from settle.exact import rounded
 from settle.inputs.markets.index_names import IndexNames, Use
 from settle.inputs.markets.market_rows import (
     HISTORY_DATE_HEADERS,
+    BadRows,
     above_zero,
     day_first,
-    fault_of,
     keep,
     read_rows,
 )
@@ -45,14 +42,6 @@ _FILLER = {"the", "index", "s", "p", "cnx", "nse", "bse", "cboe", "spot", "close
 """Words that do not tell one index of a family from another."""
 
 
-class _Takers(NamedTuple):
-    """The uses of one name that share a time zone, and those of them that cannot wait."""
-
-    zone: str
-    everyone: list[Use]
-    at_once: list[Use]
-
-
 def read_index(
     table: Table,
     stated: str | None,
@@ -74,11 +63,9 @@ def read_index(
     names = IndexNames(table, products, is_history, is_opening=title == "soq")
     uses = _uses_by_name(table, stated, names, warn) if stated else {}
     found = market.closes if is_history else market.index
-    zones: dict[str, str] = {}
     days: dict[tuple[str, str], date] = {}
-    plans: dict[str, list[_Takers]] = {}
-    deferred: set[str] = set()
-    waiting: dict[str, dict[date, list[Row]]] = defaultdict(lambda: defaultdict(list))
+    plans: dict[str, list[tuple[Use, str]]] = {}
+    bad = BadRows()
 
     def day_of(row: Row, zone: str) -> date:
         key = (row.cells["date"], zone)
@@ -87,64 +74,41 @@ def read_index(
             days[key] = row.need("date", day_first(row) if is_nses else row.day("date", zone))
         return days[key]
 
-    def keep_fault(row: Row, use: Use, day: date | None, error: SettleError) -> None:
-        if not use.is_recent:
-            raise error
-        market.index_faults.setdefault((use.key, is_history, day), fault_of(row, error))
-
-    def read(row: Row, use: Use, day: date) -> None:
-        try:
-            if use.may_be_an_opening(day):
-                market.other_indexes.add(row.cells.get("product", ""), table.name + _MAY_BE_OPENING)
-            elif value := above_zero(row, role):
-                value = _without_float_noise(value) if is_history else value
-                keep(found, (use.key, day), value, row, role, f"{use.subject} on {day}")
-        except SettleError as error:
-            keep_fault(row, use, day, error)
-
-    def read_waiting(key: str, zone: str, day: date) -> None:
-        for row in waiting[zone][day]:
-            for use in uses[row.cells.get("product", "")]:
-                if use.key == key and use.is_recent and use.product.has_dates:
-                    read(row, use, day)
-
-    def plan(name: str, row: Row) -> list[_Takers]:
-        """Done once for each name, however many rows bear it."""
+    def plan(name: str, row: Row) -> list[tuple[Use, str]]:
+        """Each use of a name, and the zone of its days. It is made once for all of its rows."""
         if name not in uses:
             uses[name] = names.uses(name) if name else names.stated(row.need("product", stated))
         if not uses[name]:
             market.other_indexes.add(name, table.name)
-        by_zone: dict[str, list[Use]] = {}
-        for use in (each for each in uses[name] if each.product.has_dates):
-            zone = zones.setdefault(use.key, use.product.roster.expiry.underlying.zones[0])
-            by_zone.setdefault(zone, []).append(use)
+        dated = [use for use in uses[name] if use.product.has_dates]
+        for use in dated:
             market.note_options(use.product.spec)
             if is_history:
                 market.histories.setdefault(use.key, table.name)
-            if use.is_recent and use.key not in deferred:
-                deferred.add(use.key)
-                market.unread.add(use.key, waiting[zone], partial(read_waiting, use.key, zone))
-        return [
-            _Takers(zone, each, [use for use in each if not use.is_recent])
-            for zone, each in by_zone.items()
-        ]
+        return [(use, use.product.roster.expiry.underlying.zones[0]) for use in dated]
+
+    def read(row: Row, use: Use, zone: str) -> None:
+        day = None
+        try:
+            if use.may_be_an_opening(day := day_of(row, zone)):
+                market.other_indexes.add(row.cells.get("product", ""), table.name + _MAY_BE_OPENING)
+            elif value := above_zero(row, role):
+                figure = Figure(_without_float_noise(value) if is_history else value, row.place)
+                keep(found, (use.key, day), figure, role, f"{use.subject} on {day}")
+        except SettleError as error:
+            market.index_faults.setdefault((use.key, is_history, day), bad.of_row(row, error))
 
     def parse(row: Row) -> None:
-        if (name := row.cells.get("product", "")) not in plans:
-            plans[name] = plan(name, row)
-        for zone, everyone, at_once in plans[name]:
-            try:
-                day = day_of(row, zone)
-            except SettleError as error:
-                for use in everyone:
-                    keep_fault(row, use, None, error)
-                continue
-            if len(at_once) < len(everyone):
-                waiting[zone][day].append(row)
-            for use in at_once:
-                read(row, use, day)
+        try:
+            if (name := row.cells.get("product", "")) not in plans:
+                plans[name] = plan(name, row)
+        except CellError as error:
+            bad.of_row(row, error)
+        for use, zone in plans.get(name, ()):
+            read(row, use, zone)
 
     read_rows(table, parse, warn)
+    bad.report(warn)
 
 
 def _uses_by_name(table: Table, stated: str, index: IndexNames, warn: Warn) -> dict[str, list[Use]]:
@@ -159,14 +123,18 @@ def _uses_by_name(table: Table, stated: str, index: IndexNames, warn: Warn) -> d
     own = index.stated(stated)
     own_names = [stated, *(name for use in own for name in index.words(use.product))]
     for name in names:
-        is_known = all(use.is_recent for use in own) and index.uses(name)
-        if is_known or _is_a_sibling(name, own_names):
+        if _is_a_sibling(name, own_names):
             raise Fault.WRONG_FILE.in_file(
                 table.name,
                 f"was given for {stated}, but {quoted(name)} is another index. Give {stated}'s "
                 "own, or leave the name unread with --column product=",
             )
-        warn(f"{table.name} names {quoted(name)}, and is taken as {stated}'s index.")
+        warn(
+            Caution.NAME_IN_DOUBT.says(
+                f"{table.name} names {quoted(name)}, and is taken as {stated}'s index.",
+                Place(table.name),
+            )
+        )
     return dict.fromkeys(uses, own)
 
 

@@ -8,11 +8,11 @@ from settle.contracts.products import Products
 from settle.contracts.tickers.symbols import read_symbol
 from settle.errors import InputError, Problems, Warn
 from settle.inputs.brokers.files import StatementFiles
-from settle.inputs.brokers.own_prices import add_prices
 from settle.inputs.given import Input
 from settle.inputs.markets import determinations, index_values, prices, quotes
 from settle.inputs.markets.databento import Statistics
 from settle.inputs.markets.index_names import value_symbol
+from settle.inputs.markets.statement_prices import add_prices
 from settle.inputs.names.naming import Subject
 from settle.tables.headers import Layout
 from settle.tables.reading import Reading
@@ -66,7 +66,7 @@ def read_market(
         except InputError as error:
             problems.add(error.faults, error.count)
     problems.raise_any()
-    statistics.add_to(market, products.catalogue.is_recent, warn)
+    statistics.add_to(market, warn)
     add_prices(brokers, market, warn)
     return market
 

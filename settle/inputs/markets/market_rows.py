@@ -6,12 +6,13 @@ from datetime import date
 from decimal import Decimal
 from typing import TypeVar
 
-from settle.clearing.market import Figure
+from settle.clearing.market import Figure, Market, PriceKey
 from settle.codes import Caution, Fault
 from settle.errors import (
     CellError,
     InputError,
     Message,
+    Place,
     Problem,
     SettleError,
     Warn,
@@ -71,12 +72,28 @@ def day_first(row: Row) -> date | None:
     )
 
 
-def fault_of(row: Row, error: SettleError) -> Problem:
-    """A row's fault, to keep until a run needs the row."""
-    if isinstance(error, InputError):
-        return error.faults[0]
-    role = error.role if isinstance(error, CellError) else None
-    return row.table.problem(row.line, role, error.message)
+class BadRows:
+    """One file's faulty rows. Each fails only a run that needs it, and together they warn."""
+
+    def __init__(self) -> None:
+        self._warnings: dict[int | None, Message] = {}
+
+    def add(self, problem: Problem) -> Problem:
+        text = f"{Place(*problem[:2])}: {problem.cause} The row is passed over."
+        if problem.line not in self._warnings:
+            self._warnings[problem.line] = Caution.BAD_PRICE_ROW.says(text, Place(*problem[:3]))
+        return problem
+
+    def of_row(self, row: Row, error: SettleError) -> Problem:
+        """The row's fault, to keep until a run needs the row."""
+        if isinstance(error, InputError):
+            return self.add(error.faults[0])
+        role = error.role if isinstance(error, CellError) else None
+        return self.add(row.table.problem(row.line, role, error.message))
+
+    def report(self, warn: Warn) -> None:
+        if self._warnings:
+            warn(and_more(list(self._warnings.values())))
 
 
 def above_zero(row: Row, role: str) -> Decimal | None:
@@ -87,9 +104,21 @@ def above_zero(row: Row, role: str) -> Decimal | None:
     return value or None
 
 
-def keep(found: dict[K, Figure], key: K, value: Decimal, row: Row, role: str, what: str) -> None:
-    first = found.setdefault(key, Figure(value, row.place))
-    if first.value != value:
-        raise Fault.CONFLICTING_FIGURES.in_cell(
-            role, f"{what} is {value} here and {first.value} in {first.place}. Keep one."
+def keep(found: dict[K, Figure], key: K, figure: Figure, role: str | None, what: str) -> None:
+    """Store a figure, unless it contradicts the one that is there."""
+    first = found.setdefault(key, figure)
+    if first.value != figure.value:
+        cause = f"{what} is {figure.value} here and {first.value} in {first.place}. Keep one."
+        raise Fault.CONFLICTING_FIGURES.in_cell(role, cause)
+
+
+def keep_price(
+    market: Market, key: PriceKey, figure: Figure, column: str | None, bad: BadRows
+) -> None:
+    """For a price that is chosen only after its file has been read."""
+    try:
+        keep(market.prices, key, figure, column, "{} {} on {}".format(*key))
+    except CellError as error:
+        market.price_faults.setdefault(
+            key, bad.add(Problem(*figure.place[:2], column, error.message))
         )

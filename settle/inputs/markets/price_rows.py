@@ -7,10 +7,9 @@ from datetime import date
 from settle.clearing.market import Market
 from settle.contracts.instrument import Instrument
 from settle.contracts.product_rules import ProductRules
-from settle.contracts.products import Products
 from settle.errors import CellError, SettleError
 from settle.inputs.markets.bhavcopy import FULL_NAME
-from settle.inputs.markets.market_rows import fault_of
+from settle.inputs.markets.market_rows import BadRows
 from settle.inputs.names.naming import CONTRACT_ROLES, Naming, NotOursError, OptionRowError
 from settle.tables.table import Row
 
@@ -19,13 +18,12 @@ _STRUCK = re.compile(r"\d{4} ?[CP] ?\d[\d.]*$|\d{3} ?[CP]E$|-\d\d [CP] [\d.]+$")
 
 
 class PriceRows:
-    def __init__(self, names: Naming, products: Products, market: Market) -> None:
-        self._names, self._catalogue, self._market = names, products.catalogue, market
+    def __init__(self, names: Naming, market: Market) -> None:
+        self._names, self._market = names, market
         self._others = market.other_contracts
         self._products: dict[tuple[str, ...], ProductRules | None] = {}
         self._known: dict[tuple[object, ...], Instrument | None] = {}
-        self.strays: list[str] = []
-        """What is wrong with each row that names our product, but none of its contracts."""
+        self.bad = BadRows()
 
     def _spelling(self, row: Row) -> tuple[str, ...]:
         return tuple([row.cells[role] for role in self._names.roles])
@@ -61,16 +59,10 @@ class PriceRows:
             return None
         except CellError as error:
             if sum(map(bool, row.cells.values())) > 1:
-                self.keep_fault(row, error, self._code(row))
+                self.keep_fault(row, error, self._names.code_of(row.cells))
             return None
         self._market.note_options(product.spec)
         return product if product.has_dates else None
-
-    def _code(self, row: Row) -> str | None:
-        """A row that bears a recent name anywhere is that product's."""
-        named = map(self._catalogue.find, self._spelling(row))
-        codes = [code for code in (self._names.code_of(row.cells), *named) if code]
-        return next(filter(self._catalogue.is_recent, codes), None)
 
     def contract(self, row: Row, product: ProductRules, day: date) -> Instrument | None:
         key = (*self._spelling(row), day)
@@ -85,11 +77,7 @@ class PriceRows:
             if ticker := row.cells.get(FULL_NAME):
                 with suppress(CellError):
                     return self._names.contract({**row.cells, "expiry": ticker}, day)
-            if self._catalogue.is_recent(product.code):
-                self.keep_fault(row, error, product.code)
-            else:
-                self.strays.append(f"{row.place}: {error.message}")
-                self.pass_over(row, ", which is none of its contracts")
+            self.keep_fault(row, error, product.code, day=day)
             return None
 
     def keep_fault(
@@ -100,14 +88,14 @@ class PriceRows:
         contract: Instrument | None = None,
         day: date | None = None,
     ) -> None:
-        """A recent product's fault waits for a run that needs the row. Any other is raised."""
-        if code is None or not self._catalogue.is_recent(code):
-            raise error
-        if contract is None and day is None:
+        """It is kept under as much of its product, contract and day as could be read."""
+        fault = self.bad.of_row(row, error)
+        if code and contract is None and day is None:
             with suppress(SettleError):
                 contract = self._names.contract(row.cells, None)
-        key = (code, str(contract.period), day) if contract else (code, None, None)
-        self._market.price_faults.setdefault(key, fault_of(row, error))
+        if code:
+            key = (code, str(contract.period), day) if contract else (code, None, None)
+            self._market.price_faults.setdefault(key, fault)
 
     def pass_over(self, row: Row, why: str) -> None:
         cells = (row.cells[role] for role in self._names.roles if role in CONTRACT_ROLES)

@@ -1,15 +1,13 @@
 """Read settlement prices."""
 
-from collections import defaultdict
 from datetime import date
-from functools import partial
 
-from settle.clearing.market import Market
+from settle.clearing.market import Figure, Market
 from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.product_rules import ProductRules
 from settle.contracts.products import Products
-from settle.errors import InputError, Place, SettleError, Warn, and_more, quoted
+from settle.errors import InputError, Place, SettleError, Warn, quoted
 from settle.inputs.markets import bhavcopy, databento
 from settle.inputs.markets.databento import Statistics
 from settle.inputs.markets.index_values import INDEX
@@ -65,14 +63,12 @@ def read_prices(
     names = Naming(table, products, subject, whole_expiries=True)
     role = "settle" if "settle" in table.positions else "price"
     _check_columns(table, names, subject, role, on)
-    rows = PriceRows(names, products, market)
+    rows = PriceRows(names, market)
     are_statistics = databento.holds_statistics(table)
     expiry_rows = bhavcopy.ExpiryRows() if bhavcopy.is_bhavcopy(table) else None
     first_days: dict[Instrument, date] = {}
     days: dict[tuple[str, str], date] = {}
-    waiting: dict[str, dict[date, list[Row]]] = {}
     activity = next((each for each in _ACTIVITY if each in table.positions), None)
-    may_wait = "date" in table.positions and not (subject or are_statistics)
 
     def day_of(row: Row, zone: str) -> date:
         if "date" not in row.cells:
@@ -97,18 +93,20 @@ def read_prices(
             if activity and not contract.right and (count := row.number(activity)) is not None:
                 what = f"the {activity.replace('_', ' ')} of {contract.expiry} on {day}"
                 count = above_zero(row, activity) or count
-                keep(market.activity, key, count, row, activity, what)
+                keep(market.activity, key, Figure(count, row.place), activity, what)
             if are_statistics:
                 statistics.read(row, role, key)
             elif value := above_zero(row, role):
-                keep(market.prices, key, value, row, role, f"{contract.expiry} on {day}")
+                keep(
+                    market.prices,
+                    key,
+                    Figure(value, row.place),
+                    role,
+                    f"{contract.expiry} on {day}",
+                )
                 first_days[contract] = min(day, first_days.get(contract, day))
         except SettleError as error:
             rows.keep_fault(row, error, product.code, contract, day)
-
-    def read_waiting(product: ProductRules, day: date) -> None:
-        for row in waiting[product.code][day]:
-            read(row, product, day)
 
     def take(row: Row, product: ProductRules) -> None:
         try:
@@ -118,12 +116,6 @@ def read_prices(
             day = day_of(row, product.zone)
         except SettleError as error:
             rows.keep_fault(row, error, product.code)
-            return
-        if may_wait and products.catalogue.is_recent(product.code):
-            if product.code not in waiting:
-                by_day = waiting[product.code] = defaultdict(list)
-                market.unread.add(product.code, by_day, partial(read_waiting, product))
-            waiting[product.code][day].append(row)
         else:
             read(row, product, day)
 
@@ -135,10 +127,9 @@ def read_prices(
             take(row, product)
 
     read_rows(table, parse, warn)
-    if rows.strays:
-        warn(f"{rows.strays[0]} The row is passed over.{and_more(len(rows.strays))}")
+    rows.bad.report(warn)
     if "date" not in table.positions:
-        _warn_if_stale(table, first_days, products, market, warn)
+        _warn_if_stale(table, first_days, warn)
     elif subject and not subject.ticker and "expiry" not in table.positions:
         _warn_if_weekly(table, first_days, products.product(subject.code), warn)
 
@@ -181,23 +172,15 @@ def _closes_error(table: Table, role: str) -> InputError:
     return Fault.WRONG_FILE.in_file(table.name, cause, table.header.line)
 
 
-def _warn_if_stale(
-    table: Table,
-    days: dict[Instrument, date],
-    products: Products,
-    market: Market,
-    warn: Warn,
-) -> None:
+def _warn_if_stale(table: Table, days: dict[Instrument, date], warn: Warn) -> None:
     for contract, day in days.items():
-        if contract.final_settlement_day < products.product(contract.product).trading.step(day, -1):
+        if contract.final_settlement_day < contract.trading.step(day, -1):
             text = (
                 f"{table.name} has no dates and is taken as {day}'s, but it prices {contract}, "
                 f"which expired on {contract.final_settlement_day}. Is it an old file?"
             )
-            if not products.catalogue.is_recent(contract.product):
-                warn(text)
-                return
-            market.doubts.setdefault(contract.product, text)
+            warn(Caution.STALE_PRICES.says(text, Place(table.name)))
+            return
 
 
 def _warn_if_weekly(

@@ -11,13 +11,13 @@ from decimal import Decimal
 from functools import lru_cache, partial
 from typing import NamedTuple
 
-from settle.codes import Fault
+from settle.codes import Caution, Fault
 from settle.contracts.periods import Spelling, read_month, read_name
 from settle.contracts.product_rules import ProductRules
 from settle.contracts.products import Products, unknown_option
 from settle.contracts.tickers.symbols import Ticker, future_under, guess_symbol, read_symbol
 from settle.contracts.tickers.vendors import vendor_fault
-from settle.errors import CellError, InputError, Message, SettleError, quoted
+from settle.errors import CellError, InputError, Message, Place, SettleError, quoted
 from settle.inputs.names.expiry_cells import DATE_ROLES
 from settle.inputs.names.known_names import KnownNames
 from settle.inputs.names.naming_errors import (
@@ -149,8 +149,8 @@ class RowParts:
             raise NotOursError(
                 role,
                 Fault.BAD_TICKER.says(
-                    f"{quoted(cells[role])} is not {product.code} or one of its tickers. Correct it, "
-                    f"or leave the column unread with --column {role}="
+                    f"{quoted(cells[role])} is not {product.code} or one of its tickers. Correct "
+                    f"it, or leave the column unread with --column {role}="
                 ),
             )
         days = {}
@@ -194,24 +194,41 @@ class RowParts:
                 dated.append(role)
             else:
                 unknown.append(role)
-        for role in self._loose.intersection(codes):
-            others = [code for other, code in codes.items() if other != role]
-            others += [self._subject.code] if self._subject else []
-            if role not in months and any(self._is_index(codes[role], c, cells) for c in others):
+        for role in [each for each in codes if each in self._loose and each not in months]:
+            if self._is_index(role, codes, cells):
                 del codes[role]
         return said
 
-    def _is_index(self, name: str, code: str, cells: Mapping[str, str]) -> bool:
-        """Whether a product's code stands only for the index, as SPX does beside SPXW or ES."""
-        is_recent = self._products.catalogue.is_recent
-        if name == code or not is_recent(name):
+    def _is_index(self, role: str, codes: Mapping[str, str], cells: Mapping[str, str]) -> bool:
+        """Whether a loose column's code stands only for the index, as SPX does beside ES."""
+        name, others = codes[role], {code for other, code in codes.items() if other != role}
+        if self._subject and not others and not self._lists(role, self._subject.code):
+            return self._is_index_of(name, self._subject.code, cells)
+        if not (others := others - {name}) or any(
+            self._is_index_of(name, c, cells) for c in others
+        ):
+            return bool(others)
+        if self._options.sign(cells) or any(self._products.product(c).option for c in others):
             return False
-        if self._products.product(code).option:
+        text = f"{quoted(name)} is not the index of {min(others)}, and is not read."
+        place = Place(self._table.name, None, self._table.title(role))
+        self._table.warn(Caution.NAME_IN_DOUBT.at(place, text))
+        return True
+
+    def _is_index_of(self, name: str, code: str, cells: Mapping[str, str]) -> bool:
+        named, product = self._products.product(name), self._products.product(code)
+        if name == code or product.option:
             return name == code[:-1]
-        if is_recent(code):
-            ours, theirs = (self._products.product(c).about.index_names for c in (name, code))
-            return not (self._products.product(name).option or set(ours).isdisjoint(theirs))
-        return not self._options.sign(cells)
+        if named.option:
+            return not self._options.sign(cells)
+        return not set(named.about.index_names).isdisjoint(product.about.index_names)
+
+    def _lists(self, role: str, code: str) -> bool:
+        """Whether a column names a product somewhere, and so holds products and not indexes."""
+        find = self._products.catalogue.find
+        return code in self._table.settled(
+            f"codes in {role}", [role], lambda all: {*map(find, all)}
+        )
 
     def _product(
         self, cells: Mapping[str, str], codes: dict[str, str], unknown: list[str], sign: str | None

@@ -70,8 +70,8 @@ def mismatches(
         if unmatched.height:
             doubt(
                 Caution.NOT_COMPARED.says(
-                    f"{day}: their fees on {plural(unmatched.height, 'position')} are not compared, "
-                    "since the ledger's trades give none."
+                    f"{day}: their fees on {plural(unmatched.height, 'position')} are not "
+                    "compared, since the ledger's trades give none."
                 )
             )
     both = _filled_in(both, fields)

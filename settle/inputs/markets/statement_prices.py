@@ -5,11 +5,13 @@ from decimal import Decimal
 from fractions import Fraction
 
 from settle.clearing.market import Figure, Market
-from settle.codes import Fault
-from settle.errors import Warn, listing, printable
+from settle.codes import Caution
+from settle.contracts.instrument import Instrument
+from settle.errors import CellError, Place, Problem, Warn, listing, printable
 from settle.exact import as_price, rounded
 from settle.inputs.books.multiplier_column import own_multiplier
 from settle.inputs.brokers.resolved import Resolved, Resolver
+from settle.inputs.markets.market_rows import BadRows, keep, keep_price
 
 _INDEX_DECIMALS = 4
 _SHOWN = 3
@@ -19,35 +21,31 @@ def add_prices(files: Sequence[Resolver], market: Market, warn: Warn) -> None:
     """After every other file's, since a preliminary price serves only where there is no other."""
     found = [(file, each) for file in files for each in _priced(file, market)]
     for note in market.priceless:
-        warn(f"{note} A position held overnight needs the exchange's.")
+        warn(note.then("A position held overnight needs the exchange's."))
     _add_worthless(found, market)
-    preliminary: dict[str, Figure] = {}
+    preliminary: dict[str, Place] = {}
+    bad = BadRows()
     for file, each in sorted(found, key=lambda pair: pair[1].item.preliminary):
         item, contract, day = each.item, each.contract, each.day
         assert contract
-        place = f"{file.statement.file}, line {item.line}"
+        place = Place(file.statement.file, item.line)
         if item.kind == "expiry":
             if value := _implied_index(each, file.statement.counts_units):
-                day = contract.final_settlement_day
-                market.note_options(contract.spec)
-                first = market.index.setdefault((contract.product, day), Figure(value, place))
-                _check(file, each, f"{contract.product}'s index on {day}", value, first)
+                _keep_index(market, contract, Figure(value, place), item.titles.get("amount"), bad)
         elif day and item.price:
-            what, figure = f"{contract} on {day}", Figure(item.price, place)
-            if (known := market.price(contract, day)) is None:
-                market.prices[contract.product, contract.contract, day] = figure
-                if item.preliminary:
-                    preliminary[what] = figure
-            elif not item.preliminary or what in preliminary:
-                _check(file, each, what, item.price, known)
+            key, what = (contract.product, contract.contract, day), f"{contract} on {day}"
+            if item.preliminary and key not in market.prices:
+                preliminary[what] = place
+            if not item.preliminary or what in preliminary:
+                keep_price(market, key, Figure(item.price, place), item.titles.get("price"), bad)
             if day == contract.final_settlement_day:
                 market.expiring[contract.product, day] = contract.contract
+    bad.report(warn)
     if preliminary:
         more = [f"{len(preliminary) - _SHOWN:,} more"] if len(preliminary) > _SHOWN else []
-        warn(
-            f"{printable(next(iter(preliminary.values())).place)}: there is only a preliminary "
-            f"settlement price for {listing([*preliminary][:_SHOWN] + more)}."
-        )
+        named = listing([*preliminary][:_SHOWN] + more)
+        text = f"there is only a preliminary settlement price for {named}."
+        warn(Caution.PRELIMINARY_PRICE.at(next(iter(preliminary.values())), text))
 
 
 def _add_worthless(found: Sequence[tuple[Resolver, Resolved]], market: Market) -> None:
@@ -60,7 +58,7 @@ def _add_worthless(found: Sequence[tuple[Resolver, Resolved]], market: Market) -
     exercised = {key for key, _, item in ends if item.amount != 0}
     for key, file, item in ends:
         if key not in exercised:
-            market.worthless.setdefault(key, f"{printable(file.statement.file)}, line {item.line}")
+            market.worthless.setdefault(key, Place(file.statement.file, item.line))
 
 
 def _priced(file: Resolver, market: Market) -> list[Resolved]:
@@ -72,8 +70,11 @@ def _priced(file: Resolver, market: Market) -> list[Resolved]:
     ]
     if not any(each.item.price or each.item.amount is not None for each in found):
         market.priceless.append(
-            f"{printable(file.statement.file)} is a statement ({file.statement.layout}) with no "
-            "settlement prices for our products."
+            Caution.NO_STATEMENT_PRICES.says(
+                f"{printable(file.statement.file)} is a statement ({file.statement.layout}) with "
+                "no settlement prices for our products.",
+                Place(file.statement.file),
+            )
         )
     return found
 
@@ -90,8 +91,13 @@ def _implied_index(each: Resolved, counts_units: bool) -> Decimal | None:
     return as_price(rounded(value, _INDEX_DECIMALS)) if is_exact else None
 
 
-def _check(file: Resolver, each: Resolved, what: str, value: Decimal, first: Figure) -> None:
-    if first.value != value:
-        column = each.item.titles.get("amount" if each.item.kind == "expiry" else "price")
-        cause = f"{what} is {value} here and {first.value} in {first.place}. Keep one."
-        raise Fault.CONFLICTING_FIGURES.in_file(file.statement.file, cause, each.item.line, column)
+def _keep_index(
+    market: Market, option: Instrument, figure: Figure, column: str | None, bad: BadRows
+) -> None:
+    code, day = option.product, option.final_settlement_day
+    market.note_options(option.spec)
+    try:
+        keep(market.index, (code, day), figure, column, f"{code}'s index on {day}")
+    except CellError as error:
+        fault = bad.add(Problem(*figure.place[:2], column, error.message))
+        market.index_faults.setdefault((code, False, day), fault)
