@@ -17,13 +17,6 @@ class Refusals(NamedTuple):
     strict: bool = False
     codes: frozenset[str] = frozenset()
 
-    def adding(self, fail_on: FailOn, strict: bool = False) -> "Refusals":
-        given = (
-            fail_on if isinstance(fail_on, Iterable) and not isinstance(fail_on, str) else [fail_on]
-        )
-        codes = {_known(each) for each in given if each is not None}
-        return Refusals(self.strict or bool(strict), self.codes | codes)
-
     def check(self, warnings: Sequence[Message], doubts: Sequence[Message] = ()) -> None:
         """Call it before anything is written. `doubts` are warnings too."""
         if self.strict and doubts:
@@ -36,6 +29,13 @@ class Refusals(NamedTuple):
             raise SettleError(
                 *dict.fromkeys(found), f"--fail-on refuses {codes}. Nothing was written."
             )
+
+
+def refusing(fail_on: FailOn, strict: bool = False) -> Refusals:
+    several = (
+        fail_on if isinstance(fail_on, Iterable) and not isinstance(fail_on, str) else [fail_on]
+    )
+    return Refusals(bool(strict), frozenset(_known(each) for each in several if each is not None))
 
 
 def _known(name: object) -> str:

@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, overload
 from settle.days.dates import Day, as_date
 from settle.errors import Message
 from settle.inputs.reference_data import ReferenceData, rule_inputs
+from settle.keywords import in_keywords
 from settle.public.calendar import Calendar
 from settle.public.frames import Frame, Frames, warn_caller
+from settle.refusals import FailOn, refusing
 from settle.tables.reading import Measure, Reading
 
 if TYPE_CHECKING:
@@ -165,7 +167,14 @@ class Rulebook(Generic[Frame]):
         return contract_table(self._data.products, self._frames, symbols, on)
 
     def schedule(
-        self, products: str | Iterable[str], start: Day, end: Day, *, weekly: bool = False
+        self,
+        products: str | Iterable[str],
+        start: Day,
+        end: Day,
+        *,
+        weekly: bool = False,
+        strict: bool = False,
+        fail_on: FailOn = None,
     ) -> Frame:
         """One row for each contract of the months from `start` to `end`.
 
@@ -173,13 +182,20 @@ class Rulebook(Generic[Frame]):
         ['ESH27', 'ESM27']
         """
         from settle.outputs.result import schedule_table
-        from settle.queries.contracts import scheduled
+        from settle.queries.contracts import doubts_about, scheduled
 
         contracts, notes = scheduled(self._data.products, products, start, end, weekly)
+        refusing(fail_on, strict).check(notes, doubts_about(contracts))
         return self._frames.of(schedule_table(contracts)._replace(notes=notes))
 
     def next_expiries(
-        self, products: str | Iterable[str] | None = None, *, on: Day, weekly: bool = False
+        self,
+        products: str | Iterable[str] | None = None,
+        *,
+        on: Day,
+        weekly: bool = False,
+        strict: bool = False,
+        fail_on: FailOn = None,
     ) -> Frame:
         """The next three expiries of each product named, or the next of every one that trades.
 
@@ -191,6 +207,7 @@ class Rulebook(Generic[Frame]):
         result = next_expiries(
             self._data.products, products, lambda each: as_date(on, (each.zone,)), weekly
         )
+        refusing(fail_on, strict).check(result.notes, result.doubts)
         return self._frames.of(result._replace(doubts=()))
 
     def export_schedule(
@@ -201,17 +218,28 @@ class Rulebook(Generic[Frame]):
         out: FilePath,
         *,
         weekly: bool = False,
+        strict: bool = False,
+        fail_on: FailOn = None,
     ) -> None:
         """Write a schedule as .csv, .json, .parquet, .xlsx, .ics or .html."""
         from settle.outputs.schedule_files import export
-        from settle.queries.contracts import scheduled
+        from settle.queries.contracts import doubts_about, scheduled
 
         contracts, notes = scheduled(self._data.products, products, start, end, weekly)
+        refusing(fail_on, strict).check(notes, doubts_about(contracts))
         export(contracts, start, end, out, notes)
         warn_caller(notes)
 
     def roll(
-        self, product: str, start: Day, end: Day, *, days_before: int = 0, nth: int = 1
+        self,
+        product: str,
+        start: Day,
+        end: Day,
+        *,
+        days_before: int = 0,
+        nth: int = 1,
+        strict: bool = False,
+        fail_on: FailOn = None,
     ) -> Frame:
         """The contract to hold on each business day; see `Product.front`.
 
@@ -221,7 +249,9 @@ class Rulebook(Generic[Frame]):
         from settle.queries.contracts import roll_table
 
         return self._frames.of(
-            roll_table(self._data.products.product(product), start, end, days_before, nth)
+            roll_table(self._data.products.product(product), start, end, days_before, nth),
+            fail_on,
+            strict,
         )
 
     def continuous(
@@ -235,6 +265,8 @@ class Rulebook(Generic[Frame]):
         roll_on: str | None = None,
         nth: int = 1,
         adjust: str = "none",
+        strict: bool = False,
+        fail_on: FailOn = None,
     ) -> Frame:
         """A future's prices as one series, adjusted by `"none"`, `"difference"` or `"ratio"`.
 
@@ -250,7 +282,9 @@ class Rulebook(Generic[Frame]):
         from settle.queries.continuous import Method, continuous_table
 
         method = Method(days_before, roll_on, nth, adjust)
-        return self._frames.of(continuous_table(self._data, product, start, end, prices, method))
+        return self._frames.of(
+            continuous_table(self._data, product, start, end, prices, method), fail_on, strict
+        )
 
     def impact(
         self,
@@ -260,6 +294,12 @@ class Rulebook(Generic[Frame]):
         kind: str = "holiday",
         positions: File | None = None,
         quantity_in: Measure | None = None,
+        layout: Files | None = None,
+        account_name: str | None = None,
+        skip_unknown: bool = False,
+        zone: str | None = None,
+        strict: bool = False,
+        fail_on: FailOn = None,
     ) -> Frame:
         """Every contract date that would move if a day closed, and who holds those contracts.
 
@@ -269,17 +309,23 @@ class Rulebook(Generic[Frame]):
         """
         from settle.queries.impact import impact
 
-        result = impact(self._data.counting(quantity_in), calendar, day, kind, positions)
-        return self._frames.of(result)
+        data = self._data.told(quantity_in, layout, account_name, skip_unknown, zone)
+        return self._frames.of(impact(data, calendar, day, kind, positions), fail_on, strict)
 
-    def audit(self, calendar: str) -> Frame:
+    def audit(self, calendar: str, *, fail_on: FailOn = None) -> Frame:
         """Each day on which exchange_calendars or QuantLib differs from us, with our evidence."""
         from settle.queries.days import audit_table
 
-        return self._frames.of(audit_table(self._data.calendars, calendar))
+        return self._frames.of(audit_table(self._data.calendars, calendar), fail_on)
 
     def fx_rate(
-        self, fx: Files, on: Day, *, survey: Files | None = None, product: str = "USD-SENSEX"
+        self,
+        fx: Files,
+        on: Day,
+        *,
+        survey: Files | None = None,
+        product: str = "USD-SENSEX",
+        fail_on: FailOn = None,
     ) -> FxRate:
         """A day's rate under a product's FX policy.
 
@@ -292,6 +338,7 @@ class Rulebook(Generic[Frame]):
 
         notes: list[Message] = []
         rate = fx_rate(self._data, product, on, fx, survey, notes.append)
+        refusing(fail_on).check(notes)
         warn_caller(notes)
         return rate
 
@@ -316,6 +363,7 @@ class Rulebook(Generic[Frame]):
         account_name: str | None = None,
         skip_unknown: bool = False,
         zone: str | None = None,
+        fail_on: FailOn = None,
     ) -> Run[Frame]:
         """Final cash for every position, or with `on` for the contracts that settle that day.
 
@@ -333,8 +381,9 @@ class Rulebook(Generic[Frame]):
         job = Job("final", None if on is None else as_date(on), strict, restated, expect_flat)
         files = {"index": index, "prices": prices, "fx": fx, "survey": survey}
         given = {"positions": positions, **files, "determinations": determinations}
-        data = self._data.counting(quantity_in).told(layout, account_name, skip_unknown, zone)
-        return Run(start_run(data, job, given, Destination(out, overwrite, report)), self._frames)
+        data = self._data.told(quantity_in, layout, account_name, skip_unknown, zone)
+        run = start_run(data, job, given, Destination(out, overwrite, report), refusing(fail_on))
+        return Run(run, self._frames)
 
     def mark(
         self,
@@ -357,6 +406,7 @@ class Rulebook(Generic[Frame]):
         account_name: str | None = None,
         skip_unknown: bool = False,
         zone: str | None = None,
+        fail_on: FailOn = None,
     ) -> Run[Frame]:
         """A day's variation, final cash for what has just expired, and the book carried forward.
 
@@ -374,8 +424,9 @@ class Rulebook(Generic[Frame]):
         job = Job("mark", as_date(on), strict, restated, expect_flat)
         files = {"index": index, "prices": prices, "fx": fx, "survey": survey}
         given = {"positions": positions, **files, "determinations": determinations}
-        data = self._data.counting(quantity_in).told(layout, account_name, skip_unknown, zone)
-        return Run(start_run(data, job, given, Destination(out, overwrite, report)), self._frames)
+        data = self._data.told(quantity_in, layout, account_name, skip_unknown, zone)
+        run = start_run(data, job, given, Destination(out, overwrite, report), refusing(fail_on))
+        return Run(run, self._frames)
 
     def open_ledger(self, path: FilePath) -> Ledger[Frame]:
         """The ledger in a folder. Its first `post` makes the folder."""
@@ -391,6 +442,8 @@ class Rulebook(Generic[Frame]):
         prices: NamedFiles | None = None,
         amounts: Iterable[Figure] | None = None,
         estimates: Mapping[str, Figure] | None = None,
+        strict: bool = False,
+        fail_on: FailOn = None,
     ) -> Limits[Frame]:
         """The quarter's three amounts, and each listed month's limit prices."""
         from settle.queries.limits_and_halts import LimitInputs, day_limits
@@ -399,7 +452,10 @@ class Rulebook(Generic[Frame]):
         found = day_limits(self._data, product, on, given)
         explanation = found.explanation or found.summary
         return Limits(
-            self._frames.of(found.result), found.amounts, found.fair_value_days, explanation
+            self._frames.of(found.result, fail_on, strict),
+            found.amounts,
+            found.fair_value_days,
+            explanation,
         )
 
     def halts(
@@ -410,15 +466,30 @@ class Rulebook(Generic[Frame]):
         prices: NamedFiles | None = None,
         amounts: Iterable[Figure] | None = None,
         estimates: Mapping[str, Figure] | None = None,
+        zone: str | None = None,
+        strict: bool = False,
+        fail_on: FailOn = None,
     ) -> Frame:
         """A timeline of open, halted and pre-trading states, from a day's events."""
         from settle.queries.limits_and_halts import LimitInputs, halts
 
         given = LimitInputs(prices, amounts, estimates)
-        return self._frames.of(halts(self._data, product, events, given))
+        return self._frames.of(
+            halts(self._data.told(zone=zone), product, events, given), fail_on, strict
+        )
 
     def check_positions(
-        self, positions: File, *, on: Day | None = None, quantity_in: Measure | None = None
+        self,
+        positions: File,
+        *,
+        on: Day | None = None,
+        quantity_in: Measure | None = None,
+        layout: Files | None = None,
+        account_name: str | None = None,
+        skip_unknown: bool = False,
+        zone: str | None = None,
+        strict: bool = False,
+        fail_on: FailOn = None,
     ) -> Frame:
         """Reportable, accountability and over-limit positions.
 
@@ -430,7 +501,8 @@ class Rulebook(Generic[Frame]):
         from settle.queries.holdings import check_positions
 
         day = None if on is None else as_date(on)
-        return self._frames.of(check_positions(positions, self._data.counting(quantity_in), day))
+        data = self._data.told(quantity_in, layout, account_name, skip_unknown, zone)
+        return self._frames.of(check_positions(positions, data, day).findings, fail_on, strict)
 
     def check_orders(
         self,
@@ -439,13 +511,18 @@ class Rulebook(Generic[Frame]):
         prices: NamedFiles | None = None,
         amounts: Iterable[Figure] | None = None,
         estimates: Mapping[str, Figure] | None = None,
+        zone: str | None = None,
+        strict: bool = False,
+        fail_on: FailOn = None,
     ) -> Frame:
         """A verdict on each order, with its rule and whatever could not be checked."""
         from settle.queries.checks import check_orders
         from settle.queries.limits_and_halts import LimitInputs
 
         given = LimitInputs(prices, amounts, estimates)
-        return self._frames.of(check_orders(self._data, orders, given))
+        return self._frames.of(
+            check_orders(self._data.told(zone=zone), orders, given), fail_on, strict
+        )
 
     def check_trades(
         self,
@@ -454,15 +531,22 @@ class Rulebook(Generic[Frame]):
         prices: NamedFiles | None = None,
         amounts: Iterable[Figure] | None = None,
         estimates: Mapping[str, Figure] | None = None,
+        zone: str | None = None,
+        strict: bool = False,
+        fail_on: FailOn = None,
     ) -> Frame:
         """A verdict on each block, EFP, EFS or error trade."""
         from settle.queries.checks import check_trades
         from settle.queries.limits_and_halts import LimitInputs
 
         given = LimitInputs(prices, amounts, estimates)
-        return self._frames.of(check_trades(self._data, trades, given))
+        return self._frames.of(
+            check_trades(self._data.told(zone=zone), trades, given), fail_on, strict
+        )
 
-    def check_specs(self, file: File) -> Frame:
+    def check_specs(
+        self, file: File, *, zone: str | None = None, strict: bool = False, fail_on: FailOn = None
+    ) -> Frame:
         """Each date in a file of known dates that differs from ours. Both are given as text.
 
         >>> import pandas as pd
@@ -472,7 +556,9 @@ class Rulebook(Generic[Frame]):
         """
         from settle.queries.spec_checks import check_specs
 
-        return self._frames.of(check_specs(self._data, file).differences)
+        return self._frames.of(
+            check_specs(self._data.told(zone=zone), file).differences, fail_on, strict
+        )
 
 
 def verify(
@@ -481,14 +567,20 @@ def verify(
     closures: Files | None = None,
     products: FilePath | None = None,
     known_on: Day | None = None,
+    fail_on: FailOn = None,
 ) -> Verification:
     """Recompute a stored run or a ledger, and name whatever has changed.
 
     The run's own closures, specs and `known_on` apply, but for any that are given here.
     """
-    from settle.queries.verification import verify_folder
+    from settle.batch.verification import Verification
+    from settle.ledger.verification import verify_folder
 
     day = None if known_on is None else as_date(known_on)
-    return verify_folder(
-        folder, ReferenceData(rule_inputs(closures, products), day, is_partial=True)
+    instead = ReferenceData(rule_inputs(closures, products), day, is_partial=True)
+    differences, notes = verify_folder(folder, instead)
+    refusing(fail_on).check(notes)
+    return Verification(
+        tuple(each._replace(change=in_keywords(each.change)) for each in differences),
+        tuple(each.for_python() for each in notes),
     )

@@ -6,7 +6,8 @@ from functools import cached_property
 
 import polars as pl
 
-from settle.batch.record import Record
+from settle.book.records import RunContract, RunRecord
+from settle.codes import Code
 from settle.contracts.products import Products
 from settle.errors import InputError, Problem, SettleError
 from settle.inputs.given import Input
@@ -14,35 +15,35 @@ from settle.inputs.given import Input
 _GIVEN = ("account", "product", "contract", "quantity", "price", "settlement_price")
 
 
-def entries_of(run: Record) -> dict[str, Record]:
+def entries_of(run: RunRecord) -> dict[str, RunContract]:
     return {f"{entry['product']} {entry['contract']}": entry for entry in run["contracts"]}
 
 
 class Comparison:
-    """The recomputation gave either `fresh`, written into the folder `scratch`, or `error`."""
+    """Two runs of one book. The second gave `fresh`, in the folder `scratch`, or else `error`."""
 
-    def __init__(self, stored: Record, folder: str, scratch: str, inputs: list[Input]) -> None:
+    def __init__(self, stored: RunRecord, folder: str, scratch: str, inputs: list[Input]) -> None:
         self.stored, self.inputs = stored, inputs
         self._folders = folder, scratch
         self.products: Products | None = None
-        self.fresh: Record | None = None
+        self.fresh: RunRecord | None = None
         self.error: SettleError | None = None
 
-    @property
-    def refusal(self) -> str:
-        """Why the run now fails, without the names of files; empty if it does not."""
-        return "\n".join(each.cause for each in self.problems) or str(self.error or "")
+    def fails_for(self, *kinds: Code) -> bool:
+        """Whether the run is now refused, and for one of these reasons."""
+        codes = {getattr(line, "code", None) for line in (self.error.lines if self.error else ())}
+        return any(kind.id in codes for kind in kinds)
 
     @property
     def problems(self) -> tuple[Problem, ...]:
         return self.error.faults if isinstance(self.error, InputError) else ()
 
-    def pairs(self) -> Iterator[tuple[Record, Record]]:
+    def pairs(self) -> Iterator[tuple[RunContract, RunContract]]:
         """Each contract's entry, as stored and as it is now."""
         now = entries_of(self.fresh) if self.fresh else {}
         return ((old, now[name]) for name, old in entries_of(self.stored).items() if name in now)
 
-    def moved(self, column: str) -> list[Record]:
+    def moved(self, column: str) -> list[RunContract]:
         """The stored entries of the contracts in whose rows of cash a column has changed.
 
         An `amount` counts only where all that it is worked out from is the same.

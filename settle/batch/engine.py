@@ -12,12 +12,14 @@ from typing import NamedTuple
 
 from settle.batch import record, whole_book
 from settle.batch.origin import DatedBook, Origin, check_sequence
-from settle.batch.record import Record
+from settle.batch.record import RUN
 from settle.batch.rows import CASH_COLUMNS, POSITION_COLUMNS, RowSettler, Tally
 from settle.batch.totals import ACCOUNT_COLUMNS, Totals
+from settle.book.kinds import Treatment
+from settle.book.records import RunInput, RunRecord, choices_of
 from settle.clearing.final_price import FINAL_PRICE_COLUMNS
 from settle.clearing.market import Market
-from settle.clearing.valuation import CARRIED, MARKED, PASSED_OVER, SETTLED, Job, Valuation, value
+from settle.clearing.valuation import Job, Valuation, value
 from settle.contracts.instrument import Instrument
 from settle.contracts.products import Products
 from settle.errors import Message, Problems
@@ -28,8 +30,10 @@ from settle.inputs.brokers.resolved import Resolver
 from settle.inputs.given import Input
 from settle.inputs.markets.market_data import read_market
 from settle.outputs.result import Result, csv_text
+from settle.refusals import Refusals
+from settle.storage.records import record_bytes
 from settle.tables.columns.chunks import map_chunks
-from settle.tables.reading import Reading, recorded
+from settle.tables.reading import Reading
 from settle.tables.sources import Source
 from settle.version import VERSION
 
@@ -41,6 +45,8 @@ _LARGE_WRITE = 1 << 20
 
 
 class Request(NamedTuple):
+    """All that a run is worked out from."""
+
     job: Job
     inputs: list[Input]
     """The positions, the market data, and the closures and specs that `products` was built from."""
@@ -50,6 +56,7 @@ class Request(NamedTuple):
     warnings: tuple[Message, ...] = ()
     origin: Origin | None = None
     """The mark that wrote the positions, if one did."""
+    refusals: Refusals = Refusals()
 
     @property
     def positions(self) -> Source:
@@ -79,8 +86,10 @@ class _Output:
         return self._hash.hexdigest()
 
 
-def write_run(request: Request, folder: str, home: str, progress: Progress | None = None) -> Record:
-    """Fill `folder`, which will stand at `home`."""
+def write_run(
+    request: Request, folder: str, home: str, progress: Progress | None = None
+) -> tuple[RunRecord, list[Message]]:
+    """Fill `folder`, which will stand at `home`. Gives its record, and its warnings."""
     job, products = request.job, request.products
     warnings = list(request.warnings)
     market, book = _read(request, warnings)
@@ -126,21 +135,22 @@ def write_run(request: Request, folder: str, home: str, progress: Progress | Non
         syncing = {output: background.submit(output.finish) for output in outputs}
         by_account = totals.finish(book.names)
         warnings += whole_book.book_warnings(book, job, by_account)
+        request.refusals.check(warnings := list(dict.fromkeys(warnings)))
         accounts = start("accounts.csv", ACCOUNT_COLUMNS)
         for lines in by_account.lines():
             accounts.write(lines)
         start("final_prices.csv").write(csv_text(_final_prices(valued)).encode())
         settled = [(v.contract.product, v.contract.contract) for v in valued if v.final]
         held = settler.series.held()
-        run: Record = record.plain(
+        run: RunRecord = record.plain(
             {
-                "program": record.PROGRAM,
-                "format": record.FORMAT,
+                "program": RUN.program,
+                "format": RUN.number,
                 "version": VERSION,
                 "data": record.data_versions(),
                 "options": job._asdict()
                 | {"known_on": products.calendars.known_on, "report": request.report}
-                | recorded(request.reading),
+                | dict(choices_of(request.reading)),
                 "inputs": [
                     _input_entry(number, each, hashes[each.source].result(), folder, home)
                     for number, each in enumerate(request.inputs)
@@ -153,7 +163,7 @@ def write_run(request: Request, folder: str, home: str, progress: Progress | Non
                     for v in valued
                 ],
                 "determinations": record.determination_entries(market, settled),
-                "warnings": list(dict.fromkeys(warnings)),
+                "warnings": warnings,
             }
         )
         if request.report:
@@ -165,10 +175,10 @@ def write_run(request: Request, folder: str, home: str, progress: Progress | Non
             each.name: syncing[each].result() if each in syncing else each.finish()
             for each in outputs
         }
-        last = _Output(folder, record.NAME, stack)
-        last.write(record.record_bytes(run))
+        last = _Output(folder, RUN.file, stack)
+        last.write(record_bytes(run, 2))
         last.finish()
-    return run
+    return run, warnings
 
 
 def _read(request: Request, warnings: list[Message]) -> tuple[Market, Book]:
@@ -199,8 +209,13 @@ def _final_prices(valued: Iterable[Valuation]) -> Result:
 
 def _row_counts(valued: list[Valuation], tallies: dict[Instrument, Tally]) -> dict[str, int]:
     counts = {
-        action: sum(tallies[each.contract].rows for each in valued if each.action == action)
-        for action in (SETTLED, MARKED, CARRIED, PASSED_OVER)
+        action.value: sum(tallies[each.contract].rows for each in valued if each.action == action)
+        for action in (
+            Treatment.SETTLED,
+            Treatment.MARKED,
+            Treatment.CARRIED,
+            Treatment.PASSED_OVER,
+        )
     }
     return {"positions": sum(counts.values())} | counts
 
@@ -213,7 +228,7 @@ def _path_from(home: str, path: str) -> str:
         return path
 
 
-def _input_entry(number: int, given: Input, digest: str, folder: str, home: str) -> Record:
+def _input_entry(number: int, given: Input, digest: str, folder: str, home: str) -> RunInput:
     """An input that would not outlive the run is stored in it: a pipe, a frame, its old self."""
     source = given.source
     path = os.path.realpath(source.path)

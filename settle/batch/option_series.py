@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from settle.batch import csv_columns
-from settle.batch.sums import Sums
+from settle.batch.totals import Sums
 from settle.clearing.cash import exercise_values, far_strikes
 from settle.clearing.valuation import Valuation
 from settle.contracts.instrument import Instrument
@@ -23,7 +23,7 @@ _CODES = (1 << _CODE_BITS) - 1
 _GRID_CELLS = 1 << 22
 
 
-class Terms(NamedTuple):
+class SeriesColumns(NamedTuple):
     """By series number. A future that shares a chunk with options is a series too."""
 
     labels: pl.Series
@@ -40,7 +40,7 @@ class Terms(NamedTuple):
 class Series(NamedTuple):
     numbers: Integers
     """Each row's place in `terms`."""
-    terms: Terms
+    terms: SeriesColumns
 
 
 class OptionSeries:
@@ -51,7 +51,7 @@ class OptionSeries:
         self._places: dict[Instrument, int] = {}
         self._valued: list[Valuation] = []
         self._keys = Numbering(0)
-        self._terms = Terms(
+        self._terms = SeriesColumns(
             pl.Series([""]), pl.Series([""]), np.zeros(1, np.int64), 2, np.zeros(1, np.bool_)
         )
         self._nets = Sums(["series"], "quantity")
@@ -97,7 +97,7 @@ class OptionSeries:
         prices = options.zip_with(pl.Series(strikes.codes > 0), futures)
         finest = max(decimals, old.decimals)
         both = rescaled(old.values, finest - old.decimals), rescaled(values, finest - decimals)
-        self._terms = Terms(
+        self._terms = SeriesColumns(
             pl.concat([old.labels, labels], rechunk=True),
             pl.concat([old.prices, prices], rechunk=True),
             np.concatenate(both),

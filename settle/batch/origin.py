@@ -5,14 +5,15 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from settle.batch import record
+from settle.batch.record import RUN, read_run
+from settle.book.kinds import Treatment
 from settle.clearing.restatement import remedy
-from settle.clearing.valuation import PASSED_OVER, Job, Valuation
+from settle.clearing.valuation import Job, Valuation
 from settle.codes import Caution, Fault
 from settle.errors import (
+    InputError,
     Message,
     Place,
-    SettleError,
     UnknownTermError,
     Warn,
     listing,
@@ -23,12 +24,6 @@ from settle.tables.sources import Source
 
 BOOK = "positions.csv"
 _DAYS_SHOWN = 3
-
-
-class SequenceError(SettleError):
-    """A run cannot follow the one that wrote its book."""
-
-    usual_code = Fault.OUT_OF_SEQUENCE.id
 
 
 class Origin(NamedTuple):
@@ -44,22 +39,21 @@ class Origin(NamedTuple):
 def origin_of(source: Source, warn: Warn) -> Origin | None:
     """What the record beside a `positions.csv` says of it."""
     folder, name = os.path.split(os.path.realpath(source.path))
-    if name != BOOK or not os.path.isfile(os.path.join(folder, record.NAME)):
+    if name != BOOK or not os.path.isfile(os.path.join(folder, RUN.file)):
         return None
     try:
-        earlier = record.read_record(folder)
-        if BOOK not in earlier["outputs"]:
-            return None
-        return Origin(date.fromisoformat(earlier["options"]["on"]), str(earlier["outputs"][BOOK]))
-    except (SettleError, LookupError, TypeError, ValueError):
+        earlier = read_run(folder)
+    except InputError:
         warn(
             Caution.BOOK_OUT_OF_STEP.says(
-                f"The {record.NAME} beside {printable(source.name)} cannot be read as a run's "
+                f"The {RUN.file} beside {printable(source.name)} cannot be read as a run's "
                 "record, so the book's day is not checked.",
                 Place(source.name),
             )
         )
         return None
+    day, sha256 = earlier["options"]["on"], earlier["outputs"].get(BOOK)
+    return Origin(date.fromisoformat(day), sha256) if day and sha256 else None
 
 
 class DatedBook(NamedTuple):
@@ -79,13 +73,16 @@ def check_sequence(book: DatedBook, job: Job, valued: Iterable[Valuation]) -> li
     reached = [
         (each, day)
         for each in valued
-        if each.action != PASSED_OVER and (day := each.final.day if each.final else job.on)
+        if each.action != Treatment.PASSED_OVER
+        and (day := each.final.day if each.final else job.on)
     ]
     first = job.on or min((day for _, day in reached), default=None)
     if first and first < book.day:
         backwards = f"{book}. This run goes back to {first}."
         if not book.edited:
-            raise SequenceError(f"{backwards} Give the book from before that day, or a later --on.")
+            raise Fault.OUT_OF_SEQUENCE.error(
+                f"{backwards} Give the book from before that day, or a later --on."
+            )
         return [
             Caution.BOOK_OUT_OF_STEP.says(
                 f"{backwards} Check that it is the right book.", Place(book.name)
@@ -121,7 +118,7 @@ def _check_multipliers(book: DatedBook, job: Job, reached: list[tuple[Valuation,
             )
     if changes:
         untouched = " It is as that run wrote it, so it is not yet restated." * job.restated
-        raise SequenceError("\n".join([f"{book}.{untouched}", *changes]))
+        raise Fault.OUT_OF_SEQUENCE.error("\n".join([f"{book}.{untouched}", *changes]))
 
 
 def _skipped(book: DatedBook, reached: list[tuple[Valuation, date]]) -> list[Message]:

@@ -1,11 +1,11 @@
 """`run.json`: what a run read, what it applied and what it wrote."""
 
-import json
 import os
 from collections.abc import Iterable
 from typing import Any
 
 from settle.batch.rows import Tally
+from settle.book.records import RunRecord
 from settle.clearing.market import Market
 from settle.clearing.valuation import Valuation
 from settle.codes import Fault
@@ -13,12 +13,14 @@ from settle.contracts.catalogue import SHIPPED_FOLDER
 from settle.days.shipped import data_folder
 from settle.errors import SettleError, listing, printable
 from settle.outputs.result import as_text
+from settle.storage.records import Format, read_record
 from settle.tables.sources import sha256_of
 
-FORMAT = 1
-NAME = "run.json"
-PROGRAM = "settle"
-Record = dict[str, Any]
+RUN = Format("run.json", "settle", 1, "run")
+
+
+def read_run(folder: str) -> RunRecord:
+    return read_record(folder, RUN, RunRecord)
 
 
 def plain(value: Any) -> Any:
@@ -29,7 +31,7 @@ def plain(value: Any) -> Any:
         return {key: plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
         return [plain(each) for each in value]
-    return value if value is None or isinstance(value, str | int) else as_text(value)
+    return value if value is None or isinstance(value, int) else as_text(value)
 
 
 def data_versions() -> dict[str, str]:
@@ -43,11 +45,8 @@ def data_versions() -> dict[str, str]:
     }
 
 
-def contract_entry(valuation: Valuation, tally: Tally, series: int) -> Record:
-    """The rules as they bore on one contract, and the figures that came of them.
-
-    Options have one entry for each expiry. It counts their `series`, which do not net.
-    """
+def contract_entry(valuation: Valuation, tally: Tally, series: int) -> dict[str, Any]:
+    """A `RunContract`, before it is made `plain`."""
     contract, cash, final = valuation.contract, valuation.cash, valuation.final
     return {
         "product": contract.product,
@@ -66,38 +65,15 @@ def contract_entry(valuation: Valuation, tally: Tally, series: int) -> Record:
     } | ({"net_quantity": None, "series": series} if contract.spec.option else {})
 
 
-def determination_entries(market: Market, settled: Iterable[tuple[str, str]]) -> list[Record]:
+def determination_entries(
+    market: Market, settled: Iterable[tuple[str, str]]
+) -> list[dict[str, Any]]:
     used = set(settled)
     return [
         {"product": product, "contract": contract, **ruling._asdict()}
         | {"used": (product, contract) in used}
         for (product, contract), ruling in sorted(market.determinations.items())
     ]
-
-
-def record_bytes(record: Record) -> bytes:
-    return (json.dumps(record, indent=2) + "\n").encode()
-
-
-def read_record(folder: str) -> Record:
-    path = os.path.join(folder, NAME)
-    try:
-        with open(path, encoding="utf-8") as file:
-            record = json.load(file)
-    except OSError as error:
-        raise Fault.NO_RECORD.in_file(
-            path, f"{error.strerror}. Give the folder that a run wrote."
-        ) from None
-    except (ValueError, RecursionError) as error:
-        raise Fault.DAMAGED_RECORD.in_file(path, f"is damaged: {error}. Restore it.") from None
-    if not isinstance(record, dict) or record.get("program") != PROGRAM:
-        raise Fault.NO_RECORD.in_file(
-            path, "is not the record of a settle run. Give the folder that one wrote."
-        )
-    if record.get("format") != FORMAT:
-        cause = f"has format {record.get('format')!r}, and this version reads {FORMAT}. Upgrade."
-        raise Fault.NEWER_FORMAT.in_file(path, cause)
-    return record
 
 
 def check_replaceable(path: str, shown: str, overwrite: bool) -> None:
@@ -108,9 +84,9 @@ def check_replaceable(path: str, shown: str, overwrite: bool) -> None:
     if not os.path.isdir(path) or not (names := os.listdir(path)):
         return
     try:
-        record = read_record(path)
-        ours = {NAME, *record["outputs"], *(e["path"] for e in record["inputs"] if e["stored"])}
-    except (SettleError, KeyError, TypeError):
+        record = read_run(path)
+        ours = {RUN.file, *record["outputs"], *(e["path"] for e in record["inputs"] if e["stored"])}
+    except SettleError:
         raise Fault.FOLDER_IN_USE.error(
             f"{shown} is not a run's folder, so it is never replaced. Give --out a new folder."
         ) from None

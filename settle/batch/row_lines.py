@@ -8,8 +8,9 @@ import polars as pl
 from settle.batch import csv_columns
 from settle.batch.option_series import Series
 from settle.batch.totals import Amounts, Group
+from settle.book.kinds import Treatment
 from settle.clearing import cash
-from settle.clearing.valuation import CARRIED, MARKED, Cash, Valuation
+from settle.clearing.valuation import Cash, Valuation
 from settle.codes import Fault
 from settle.contracts.tickers.dated import book_name
 from settle.inputs.books.book_frames import with_nulls
@@ -132,7 +133,7 @@ def carried_lines(
     """Tomorrow's book: marked rows at their new price, and unmarked ones as they were."""
     index = pl.Series(rows.which).cast(pl.UInt32)
     marks = csv_columns.repeated([f"{v.cash.price:f}" if v.cash else "" for v in valued], index)
-    if any(each.action == CARRIED for each in valued):
+    if any(each.action == Treatment.CARRIED for each in valued):
         own = csv_columns.price_column(prices.units, prices.decimals).cast(pl.String)
         marks = own.zip_with((marks == "") & pl.Series(~prices.missing), marks)
     accounts = rows.accounts.texts
@@ -149,7 +150,7 @@ def carried_lines(
         pl.Series(rows.quantities),
         marks,
     ]
-    stays = np.array([each.action in (MARKED, CARRIED) for each in valued])
+    stays = np.array([not each.action.leaves_book for each in valued])
     if not stays.all():
         columns = [column.filter(stays[rows.which]) for column in columns]
     return csv_columns.csv_bytes(columns)

@@ -14,13 +14,17 @@ from typing import IO, Any, NamedTuple
 
 from settle.batch.engine import Progress, Request, write_run
 from settle.batch.origin import origin_of
-from settle.batch.record import Record, check_replaceable
+from settle.batch.record import check_replaceable
+from settle.book.records import RunRecord
 from settle.clearing.valuation import Job
 from settle.codes import Fault
+from settle.errors import Message
 from settle.inputs.given import Input, open_inputs
 from settle.inputs.reference_data import ReferenceData
 from settle.outputs.result import Result
-from settle.outputs.whole_writes import cannot_write, is_windows, staged_folder
+from settle.refusals import Refusals
+from settle.storage.locks import is_windows
+from settle.storage.whole_writes import cannot_write, staged_folder
 from settle.tables.cells.safe_text import unguarded
 from settle.tables.file_types import FilePath, NamedFiles
 from settle.tables.sources import as_path
@@ -36,16 +40,18 @@ _TYPES: dict[str, Callable[[str], Any]] = {
 
 
 class Destination(NamedTuple):
+    """Where a run is to be kept, if anywhere."""
+
     out: FilePath | None
     overwrite: bool
     report: bool
 
 
 class FinishedRun:
-    """A run's record, and the files that it wrote."""
+    """A run's record and warnings, and the files that it wrote."""
 
-    def __init__(self, record: Record, folder: str) -> None:
-        self.record = record
+    def __init__(self, record: RunRecord, warnings: list[Message], folder: str) -> None:
+        self.record, self.warnings = record, warnings
         # Open files stay this run's, even if its folder is later replaced or removed.
         with ExitStack() as stack:
             self._files = {
@@ -82,6 +88,7 @@ def start_run(
     job: Job,
     given: Mapping[str, NamedFiles | None],
     destination: Destination,
+    refusals: Refusals,
     progress: Progress | None = None,
 ) -> FinishedRun:
     inputs, (out, overwrite, report) = open_inputs(given), destination
@@ -94,7 +101,7 @@ def start_run(
     if origin and request.reading.quantity_in == "units" and origin.wrote(request.positions):
         cause = "was written by a run, so its quantities are lots. Leave out --quantity-in units."
         raise Fault.BAD_ARGUMENT.in_file(request.positions.name, cause)
-    request = request._replace(origin=origin, warnings=tuple(warnings))
+    request = request._replace(origin=origin, warnings=tuple(warnings), refusals=refusals)
     place: AbstractContextManager[str]
     if out is None:
         if request.report:
@@ -107,6 +114,6 @@ def start_run(
     try:
         with place as folder:
             home = os.path.realpath(folder if out is None else shown)
-            return FinishedRun(write_run(request, folder, home, progress), folder)
+            return FinishedRun(*write_run(request, folder, home, progress), folder)
     except OSError as error:
         raise cannot_write(shown, error) from None

@@ -7,19 +7,20 @@ from typing import Any, NamedTuple
 
 from settle.batch import record
 from settle.batch.comparison import Comparison, entries_of
-from settle.batch.corrections import corrections_in
 from settle.batch.engine import Request, write_run
 from settle.batch.origin import Origin, origin_of
-from settle.batch.record import Record
+from settle.batch.record import RUN, read_run
+from settle.batch.release_changes import corrections_in
+from settle.book.records import RunInput, RunRecord, reading_of
 from settle.clearing.valuation import Job
-from settle.codes import Caution, Fault
+from settle.codes import Caution
 from settle.errors import Message, SettleError, Warn, listing, printable
 from settle.inputs.given import Input
 from settle.inputs.reference_data import ReferenceData
-from settle.outputs.whole_writes import cannot_write
+from settle.storage.records import file_change
+from settle.storage.whole_writes import cannot_write
 from settle.tables.file_types import FilePath
-from settle.tables.reading import Reading, checked
-from settle.tables.sources import Source, as_path, sha256_of
+from settle.tables.sources import Source, as_path
 from settle.version import VERSION
 
 _WORDING = ("explanation",)
@@ -27,6 +28,8 @@ _WORDING = ("explanation",)
 
 
 class Difference(NamedTuple):
+    """One thing that is not as it was stored."""
+
     kind: str
     """`input`, `output`, `rule`, `record`, `entry`, or a later release's `correction`."""
     name: str
@@ -45,15 +48,7 @@ class Verification(NamedTuple):
 
 def verify_run(given: FilePath, instead: ReferenceData) -> Verification:
     folder = as_path(given, "The run's folder")
-    stored = record.read_record(folder)
-    try:
-        return _verify(folder, stored, instead)
-    except (LookupError, TypeError, ValueError, AttributeError) as error:
-        path = os.path.join(folder, record.NAME)
-        raise Fault.DAMAGED_RECORD.in_file(path, f"is damaged: {error!r}. Restore it.") from None
-
-
-def _verify(folder: str, stored: Record, instead: ReferenceData) -> Verification:
+    stored = read_run(folder)
     differences = [
         Difference("output", name, change)
         for name, digest in stored["outputs"].items()
@@ -99,7 +94,7 @@ def _verify(folder: str, stored: Record, instead: ReferenceData) -> Verification
     return Verification(tuple(differences + found), tuple(notes))
 
 
-def _place_of(entry: Record, folder: str, note: Warn) -> str:
+def _place_of(entry: RunInput, folder: str, note: Warn) -> str:
     """A file at the input's place relative to the folder is the input, whatever it now holds."""
     beside = os.path.normpath(os.path.join(os.path.realpath(folder), entry["path"]))
     original: str | None = entry["absolute_path"]
@@ -113,15 +108,8 @@ def _place_of(entry: Record, folder: str, note: Warn) -> str:
     return original
 
 
-def file_change(path: str, digest: str) -> str:
-    try:
-        return "missing" if not os.path.isfile(path) else "changed" * (sha256_of(path) != digest)
-    except OSError:
-        return "missing"
-
-
 def _recomputed(
-    stored: Record, folder: str, inputs: list[Input], instead: ReferenceData, same_inputs: bool
+    stored: RunRecord, folder: str, inputs: list[Input], instead: ReferenceData, same_inputs: bool
 ) -> list[Difference]:
     """What comes out differently now, and the corrections that account for it."""
     try:
@@ -130,7 +118,7 @@ def _recomputed(
             try:
                 request = _request(stored, inputs, instead)
                 run.products = request.products
-                run.fresh = write_run(request, scratch, scratch)
+                run.fresh, _ = write_run(request, scratch, scratch)
                 found = _compared(stored, run.fresh, "rule" if same_inputs else "record")
             except SettleError as error:
                 run.error = error
@@ -143,23 +131,18 @@ def _recomputed(
         raise cannot_write(tempfile.gettempdir(), error) from None
 
 
-def _request(stored: Record, inputs: list[Input], instead: ReferenceData) -> Request:
-    """An option that is newer than the record takes its default."""
-    options = stored["options"]
-
-    def day(name: str) -> date | None:
-        return date.fromisoformat(options[name]) if options[name] else None
-
-    def known(names: tuple[str, ...]) -> Record:
-        return {name: options[name] for name in names if name in options}
-
-    job = Job(**known(Job._fields))._replace(on=day("on"))
-    reading = checked(Reading(**known(Reading._fields)))
-    request = Request(job, inputs, instead.over(inputs, day("known_on"), reading).products, reading)
+def _request(stored: RunRecord, inputs: list[Input], instead: ReferenceData) -> Request:
+    options, reading = stored["options"], reading_of(stored["options"])
+    on, known_on = (
+        date.fromisoformat(d) if d else None for d in (options["on"], options["known_on"])
+    )
+    switches = options.get("strict"), options.get("restated"), options.get("expect_flat")
+    job = Job(options["command"], on, *map(bool, switches))
+    request = Request(job, inputs, instead.over(inputs, known_on, reading).products, reading)
     return request._replace(origin=_origin(stored, request.positions))
 
 
-def _origin(stored: Record, positions: Source) -> Origin | None:
+def _origin(stored: RunRecord, positions: Source) -> Origin | None:
     if "origin" in stored:
         kept = stored["origin"]
         return Origin(date.fromisoformat(kept["day"]), kept["sha256"]) if kept else None
@@ -168,7 +151,7 @@ def _origin(stored: Record, positions: Source) -> Origin | None:
     return found if found and found.wrote(positions) else None
 
 
-def _compared(stored: Record, fresh: Record, kind: str) -> list[Difference]:
+def _compared(stored: RunRecord, fresh: RunRecord, kind: str) -> list[Difference]:
     found = [
         Difference("output", name, "comes out differently now")
         for name, digest in fresh["outputs"].items()
@@ -182,8 +165,8 @@ def _compared(stored: Record, fresh: Record, kind: str) -> list[Difference]:
         else:
             found.append(Difference(kind, name, "is new" if name in after else "is gone"))
     for key in ("rows", "totals", "determinations"):
-        if any(_changes(stored[key], fresh[key])):
-            found.append(Difference("record", key, f"in {record.NAME} differ from the recomputed"))
+        if any(_changes(stored.get(key), fresh.get(key))):
+            found.append(Difference("record", key, f"in {RUN.file} differ from the recomputed"))
     return found
 
 

@@ -6,10 +6,11 @@ from decimal import MAX_PREC, Decimal, localcontext
 from settle.batch.option_series import OptionSeries
 from settle.batch.rows import Outcome, Tally
 from settle.batch.totals import AccountTotals
+from settle.book.kinds import Treatment
 from settle.clearing.cash import FAR
 from settle.clearing.final_price import settlement_day
 from settle.clearing.market import Market
-from settle.clearing.valuation import CARRIED, PASSED_OVER, Job, Valuation
+from settle.clearing.valuation import Job, Valuation
 from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.errors import (
@@ -76,7 +77,7 @@ def check_flat(
 
 def _is_shut_out(valuation: Valuation, job: Job) -> bool:
     calendar = valuation.contract.trading
-    return valuation.action == CARRIED and not (job.on and calendar.session(job.on))
+    return valuation.action == Treatment.CARRIED and not (job.on and calendar.session(job.on))
 
 
 def warnings(
@@ -121,7 +122,7 @@ def warnings(
                 "price.",
             )
         )
-    passed = (each.contract for each in valued if each.action == PASSED_OVER)
+    passed = (each.contract for each in valued if each.action == Treatment.PASSED_OVER)
     if job.on and (expired := [c for c in passed if settlement_day(c, market) < job.on]):
         found.append(
             Caution.EXPIRED_POSITION.says(
@@ -137,7 +138,9 @@ def warnings(
         if (product, contract) not in held
     ]
     options = [each for each in valued if each.contract.spec.option]
-    carried = sum(tallies[each.contract].rows for each in options if each.action == CARRIED)
+    carried = sum(
+        tallies[each.contract].rows for each in options if each.action == Treatment.CARRIED
+    )
     if options and job.command == "mark":
         rest = f", and carries unexpired options with no cash ({plural(carried, 'row')})"
         found.append(

@@ -3,8 +3,9 @@
 from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+from settle.book.kinds import Treatment
 from settle.clearing.final_price import FinalPrice, final_price, settlement_day
 from settle.clearing.market import Market, MissingFigureError
 from settle.clearing.restatement import remedy
@@ -16,16 +17,11 @@ from settle.days.venue import PROVISIONAL
 from settle.errors import Message, Problem, SettleError, UnknownTermError, Warn
 from settle.exact import as_price
 
-SETTLED = "settled"
-MARKED = "marked"
-CARRIED = "carried"
-PASSED_OVER = "passed_over"
-
 
 class Job(NamedTuple):
     """What was asked for. `final` without a day settles every row."""
 
-    command: str
+    command: Literal["mark", "final"]
     on: date | None = None
     strict: bool = False
     restated: bool = False
@@ -53,7 +49,7 @@ class Valuation(NamedTuple):
     """Options are valued by expiry, whose price is the index value that all its strikes share."""
 
     contract: Instrument
-    action: str
+    action: Treatment
     cash: Cash | None = None
     final: FinalPrice | None = None
     warnings: tuple[Message, ...] = ()
@@ -85,15 +81,15 @@ def value(product: ProductRules, contract: Instrument, market: Market, job: Job)
             doubt(contract.doubt)
         pays = final_payment_day(contract, expires)
         cash = _cash(product, contract, market, job, final.price, expires, pays)
-        return Valuation(contract, SETTLED, cash, final, tuple(warnings))
+        return Valuation(contract, Treatment.SETTLED, cash, final, tuple(warnings))
     if job.command == "final":
-        return Valuation(contract, PASSED_OVER)
+        return Valuation(contract, Treatment.PASSED_OVER)
     _check_listed(product, contract, day)
     if product.option:
         if contract.trading.session(day):
             with suppress(UnknownTermError):  # no cash moves, so no multiplier is needed yet
                 _previous_day(product, contract, job, day)
-        return Valuation(contract, CARRIED)
+        return Valuation(contract, Treatment.CARRIED)
     cash_or_none = _mark(product, contract, market, job, day, doubt)
     if cash_or_none is None:
         warnings.append(
@@ -102,7 +98,11 @@ def value(product: ProductRules, contract: Instrument, market: Market, job: Job)
             )
         )
     return Valuation(
-        contract, MARKED if cash_or_none else CARRIED, cash_or_none, None, tuple(warnings)
+        contract,
+        Treatment.MARKED if cash_or_none else Treatment.CARRIED,
+        cash_or_none,
+        None,
+        tuple(warnings),
     )
 
 

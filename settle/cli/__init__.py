@@ -12,24 +12,30 @@ from typing import NoReturn
 import click
 
 from settle.cli.helping import WholeWordsContext, keep_words_whole, no_such_command
-from settle.cli.wrapping import tell
-from settle.errors import SettleError, printable_lines
+from settle.cli.messages import (
+    asks_for_json,
+    choose_form,
+    is_json,
+    messages_option,
+    tell,
+    tell_error,
+    write_json,
+)
+from settle.codes import Fault
+from settle.errors import Message, SettleError
 from settle.version import VERSION
 
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 """Loading modules and rules makes many objects, and no garbage."""
+_BUG = 70
 _SECTIONS = {
-    "Calendars": {"calendars": "holidays sessions impact audit", "hours": "trade-date"},
+    "Calendars": {"calendars": "holidays sessions impact audit trade-date"},
     "Contracts": {
         "contracts": "products next expiry schedule listed roll",
         "continuous": "continuous",
     },
     "Clearing": {"clearing": "fx final mark verify"},
-    "Ledger": {
-        "ledger": "post reopen",
-        "statements": "positions statement",
-        "reconciling": "reconcile",
-    },
+    "Ledger": {"ledger": "post reopen positions statement reconcile"},
     "Market rules": {"market_rules": "limits halts check"},
     "Shell": {"helping": "help completion"},
 }
@@ -76,6 +82,13 @@ class _Settle(click.Group):
             no_such_command(ctx, args[0])
         return super().resolve_command(ctx, args)
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        choose_form(ctx, args)
+        try:
+            return super().parse_args(ctx, args)
+        except click.UsageError as error:
+            _misused(error)
+
     def invoke(self, ctx: click.Context) -> None:
         try:
             try:
@@ -83,25 +96,41 @@ class _Settle(click.Group):
             finally:
                 sys.stdout.flush()
         except SettleError as error:
-            _fail(printable_lines(error.message), error.exit_code)
+            tell_error(error)
+            sys.exit(error.exit_code)
         except click.UsageError as error:
-            error.show(shown := io.StringIO())
-            _fail(shown.getvalue().rstrip("\n"), error.exit_code)
+            _misused(error)
         except KeyboardInterrupt:
-            _fail("Interrupted.", 128 + signal.SIGINT)
+            _fail(Fault.INTERRUPTED.says("Interrupted."), 128 + signal.SIGINT)
         except OSError as error:
             # Python flushes standard output again as it exits, which must not fail a second time.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             if not isinstance(error, BrokenPipeError):
-                _fail(
-                    f"{error.strerror or error}: printing failed. Any --out is whole.",
-                    SettleError.exit_code,
-                )
+                text = f"{error.strerror or error}: printing failed. Any --out is whole."
+                _fail(Fault.CANNOT_WRITE.says(text), SettleError.exit_code)
 
 
-def _fail(message: str, code: int) -> NoReturn:
-    tell(message)
+def _fail(message: Message, code: int) -> NoReturn:
+    tell("error", message)
     sys.exit(code)
+
+
+def _misused(error: click.UsageError) -> NoReturn:
+    error.show(shown := io.StringIO())
+    text = error.format_message() if is_json() else shown.getvalue().rstrip("\n")
+    _fail(Fault.BAD_ARGUMENT.says(text), error.exit_code)
+
+
+def _crashed(arguments: Sequence[str]) -> NoReturn:
+    """A bug has an exit code of its own, so that no job takes it for a break or for bad input."""
+    import traceback
+
+    text = f"This is a bug in settle {VERSION}. Please report it.\n{traceback.format_exc()}"
+    if asks_for_json(arguments):
+        write_json("error", Fault.INTERNAL_ERROR.says(text))
+    else:
+        sys.stderr.write(text)
+    sys.exit(_BUG)
 
 
 @click.group(
@@ -116,6 +145,7 @@ Exit codes:
   3  the exchange must determine something first""",
 )
 @click.version_option(VERSION, prog_name="settle", message="%(prog)s %(version)s")
+@messages_option
 def settle() -> None:
     """Expiry calendars, settlement and a ledger for index futures and options.
 
@@ -145,5 +175,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         settle.main(arguments, prog_name="settle")
+    except Exception:
+        _crashed(sys.argv[1:] if arguments is None else arguments)
     finally:
         gc.freeze()  # and at exit, everything loaded since

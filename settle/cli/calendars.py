@@ -1,4 +1,4 @@
-"""Commands about calendars."""
+"""Commands about calendars and hours."""
 
 import sys
 
@@ -6,17 +6,19 @@ import click
 
 from settle.cli import typed_days
 from settle.cli.options import (
+    book_options,
     calendar_argument,
     file_option,
     out_option,
+    product_argument,
     range_argument,
     typed_range,
     with_rulebook,
+    zone_option,
 )
 from settle.cli.printing import Printer
 from settle.cli.typed_days import LOOK_UP_DAY, LookUp, Span, TypedRange
-from settle.cli.wrapping import tell
-from settle.errors import plural, printable
+from settle.errors import plural
 from settle.inputs.reference_data import ReferenceData
 from settle.queries import days
 
@@ -58,8 +60,7 @@ def holidays(
     out.check(result)
     grid, product = days.subject(data, calendar)
     export_holidays(product.code if product else grid.name, result, path)
-    tell(f"Wrote {plural(len(result.rows), 'day')} to {printable(path)}")
-    out.warn([*result.doubts, *result.notes])
+    out.wrote(result, plural(len(result.rows), "day"), path)
 
 
 @click.command(cls=LookUp)
@@ -99,6 +100,7 @@ def sessions(
 )
 @file_option("--positions", "List the accounts that hold what moves.")
 @with_rulebook
+@book_options
 def impact(
     data: ReferenceData, out: Printer, calendar: str, day: str, kind: str, positions: str | None
 ) -> None:
@@ -130,4 +132,19 @@ def audit(data: ReferenceData, out: Printer, calendar: str) -> None:
     sys.exit(int(UNEXPLAINED in result.column("evidence")))
 
 
-COMMANDS = (holidays, sessions, impact, audit)
+@click.command("trade-date")
+@product_argument()
+@click.argument("time", nargs=-1, required=True)
+@zone_option
+@with_rulebook
+def trade_date(data: ReferenceData, out: Printer, product: str, time: tuple[str, ...]) -> None:
+    """The trade date of an instant, and whether it trades then.
+
+    Between sessions it is the next trade date. TIME needs an offset, or --zone.
+
+    Example: settle trade-date ES 2026-06-19T10:00 --zone America/Chicago
+    """
+    out.show(days.trade_date(data, product, " ".join(time)))
+
+
+COMMANDS = (holidays, sessions, impact, audit, trade_date)

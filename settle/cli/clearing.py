@@ -6,22 +6,24 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, Literal
 
 import click
 
+from settle.cli.messages import is_json
 from settle.cli.options import (
     DAY,
     FILE,
-    format_option,
+    book_options,
     market_options,
     rule_options,
     stacked,
-    statement_options,
     survey_option,
+    with_printer,
     with_rulebook,
 )
 from settle.cli.printing import Printer
+from settle.codes import Note
 from settle.errors import Message, plural, printable
 from settle.inputs.reference_data import ReferenceData, rule_inputs
 from settle.outputs.result import Result
@@ -44,8 +46,8 @@ _run_options = stacked(
         "--restated", is_flag=True, help="The book is already in a new multiplier's terms."
     ),
     click.option("--explain", is_flag=True, help="Say how each final price was reached."),
-    statement_options,
     with_rulebook,
+    book_options,
 )
 
 
@@ -79,11 +81,14 @@ def fx(
     row = rate.date, rate.rate, rate.method, rate.divergence
     out.show(Result(("date", "rate", "method", "divergence"), [row], notes=notes))
     if explain:
-        out.say(f"\n{rate.explanation}")
+        out.explain(rate.explanation)
         for kind, group in (("vendor", rate.vendors), ("survey", rate.survey)):
             for quote in group:
                 use = "used" if quote.used else "not used"
-                out.say(f"  {kind}  {quote.rate:>10}  {use:8}  {printable(quote.source)}")
+                out.say(
+                    f"  {kind}  {quote.rate:>10}  {use:8}  {printable(quote.source)}",
+                    Note.EXPLANATION,
+                )
 
 
 @click.command()
@@ -118,7 +123,7 @@ def mark(data: ReferenceData, out: Printer, **options: Any) -> None:
 def _run(
     data: ReferenceData,
     out: Printer,
-    command: str,
+    command: Literal["mark", "final"],
     on: date | None,
     folder: str | None,
     overwrite: bool,
@@ -131,37 +136,45 @@ def _run(
     from settle.batch.run import Destination, start_run
     from settle.clearing.valuation import Job
 
-    job = Job(command, on, out.strict, restated, expect_flat)
+    job = Job(command, on, out.refusals.strict, restated, expect_flat)
     with _progress_bar() as progress:
         run = start_run(
-            data, job, dict(sorted(files.items())), Destination(folder, overwrite, report), progress
+            data,
+            job,
+            dict(sorted(files.items())),
+            Destination(folder, overwrite, report),
+            out.refusals,
+            progress,
         )
     rows = run.record["rows"]
     if out.form == "table" and (prices := run.table("final_prices.csv")).rows:
-        Printer(out.form).show(prices)
+        out.table(prices)
         print()
     if out.form == "table" and folder and rows["accounts"] > _ACCOUNTS_SHOWN:
-        sums = ("collected", "paid", "net")
         totals = [
-            (each["currency"], each["payment_day"], *(Decimal(each[name]) for name in sums))
+            (
+                each["currency"],
+                each["payment_day"],
+                *map(Decimal, (each["collected"], each["paid"], each["net"])),
+            )
             for each in run.record["totals"]
         ]
-        result = Result(("currency", "payment_day", *sums), totals)
+        result = Result(("currency", "payment_day", "collected", "paid", "net"), totals)
     else:
         result = run.table("accounts.csv")
-    Printer(out.form).show(result, "No cash moves.")
+    out.table(result, "No cash moves.")
     for entry in run.record["contracts"]:
-        if explain and entry["explanation"]:
-            out.say(f"\n{entry['product']} {entry['contract']}: {entry['explanation']}")
+        if explain and entry.get("explanation"):
+            out.explain(f"{entry['product']} {entry['contract']}: {entry['explanation']}")
     done = [f"{rows[key]:,} {key.replace('_', ' ')}" for key in list(rows)[1:-1] if rows[key]]
     kept = f"Wrote {printable(folder)}" if folder else "Nothing was kept; --out DIR keeps the run."
     out.say(f"\n{plural(rows['positions'], 'position')}: {', '.join(done) or 'none'}. {kept}")
-    out.warn(run.record["warnings"])
+    out.warn(run.warnings)
 
 
 @contextmanager
 def _progress_bar() -> Iterator[Callable[[int, int], None] | None]:
-    if not sys.stderr.isatty():
+    if is_json() or not sys.stderr.isatty():
         yield None
         return
     from tqdm import tqdm
@@ -186,11 +199,11 @@ def _progress_bar() -> Iterator[Callable[[int, int], None] | None]:
 
 @click.command()
 @click.argument("folder", type=FILE, metavar="DIR")
-@format_option
+@with_printer
 @rule_options
 def verify(
     folder: str,
-    form: str,
+    out: Printer,
     closures: tuple[str, ...] | None,
     specs: str | None,
     known_on: date | None,
@@ -200,14 +213,12 @@ def verify(
     A run uses its own closures, specs and options, but for any given here. Exits with 1 if an
     input, an output or a rule that bears on the run has changed, or an entry of the ledger.
     """
-    from settle.queries.verification import verify_folder
+    from settle.ledger.verification import verify_folder
 
     instead = ReferenceData(rule_inputs(closures, specs), known_on, is_partial=True)
     found = verify_folder(folder, instead)
     result = Result(("kind", "name", "change"), found.differences, notes=found.notes)
-    Printer(form).show(
-        result, "Verified: the inputs, the outputs and the recomputed run all agree."
-    )
+    out.show(result, "Verified: the inputs, the outputs and the recomputed run all agree.")
     sys.exit(0 if found else 1)
 
 

@@ -15,18 +15,14 @@ from settle.cli.options import (
 )
 from settle.cli.printing import Printer
 from settle.cli.typed_days import LOOK_UP_DAY, LookUp, TypedRange
-from settle.cli.wrapping import tell
 from settle.codes import Caution
 from settle.contracts.instrument import Instrument, early_listings
 from settle.contracts.product_rules import ProductRules
 from settle.contracts.range_notes import left_out_on
-from settle.days.venue import NEEDS_DETERMINATION
 from settle.errors import (
-    DeterminationError,
     Message,
     SettleError,
     plural,
-    printable,
     quoted,
     suggestion,
 )
@@ -68,14 +64,13 @@ def _codes_and_day(
 
 def _checked(out: Printer, contracts: Sequence[Instrument]) -> Result:
     result = schedule_table(contracts)._replace(doubts=queries.doubts_about(contracts))
-    undetermined = any(contract.status == NEEDS_DETERMINATION for contract in contracts)
-    out.check(result, DeterminationError if undetermined else SettleError)
+    out.check(result)
     return result
 
 
 def _explain_each(out: Printer, contracts: Sequence[Instrument]) -> None:
     for contract in contracts:
-        out.say(f"\n{contract.explain(out.room)}")
+        out.explain(contract.explain(out.room))
 
 
 @click.command(cls=LookUp)
@@ -172,8 +167,6 @@ def next_expiries(
     result = coming_expiries.next_expiries(
         data.products, names or None, lambda product: _day(data, product, day), weekly
     )
-    undetermined = NEEDS_DETERMINATION in result.column("status")
-    out.check(result, DeterminationError if undetermined else SettleError)
     out.show(result, "No expiries.")
 
 
@@ -212,9 +205,9 @@ def schedule(
     else:
         from settle.outputs.schedule_files import export
 
+        out.check(result)
         export(contracts, *span, path, notes)
-        tell(f"Wrote {plural(len(contracts), 'contract')} to {printable(path)}")
-        out.warn([*result.doubts, *notes])
+        out.wrote(result, plural(len(contracts), "contract"), path)
     if explain:
         _explain_each(out, contracts)
 

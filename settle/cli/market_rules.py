@@ -9,11 +9,11 @@ import click
 from settle.cli.options import (
     DAY,
     FILE,
+    book_options,
     file_option,
     pairs,
     product_argument,
     stacked,
-    statement_options,
     with_rulebook,
     zone_option,
 )
@@ -70,7 +70,7 @@ def limits(
     if found.amounts or out.form != "table":
         out.show(found.result)
     if explain and found.explanation:
-        out.say(f"\n{found.explanation}")
+        out.explain(found.explanation)
 
 
 @click.command()
@@ -107,19 +107,18 @@ def check() -> None:
 @check.command()
 @click.argument("file", type=FILE)
 @click.option("--on", type=DAY, help="The reference date for short years and dated levels.")
-@statement_options
 @with_rulebook
+@book_options
 def positions(data: ReferenceData, out: Printer, file: str, on: date | None) -> None:
     """Reportable, accountability and over-limit positions.
 
     FILE is a book, with optional owner and exempt columns. Exits with 1 if a limit is breached.
     """
-    from settle.market_rules.levels import OVER_LIMIT
     from settle.queries.holdings import check_positions
 
-    result = check_positions(file, data, on)
-    out.show(result, "No findings.")
-    sys.exit(int(any(rule.endswith(OVER_LIMIT) for rule in result.column("rule"))))
+    findings, has_breach = check_positions(file, data, on)
+    out.show(findings, "No findings.")
+    sys.exit(int(has_breach))
 
 
 @check.command()
@@ -167,13 +166,7 @@ def specs(data: ReferenceData, out: Printer, file: str) -> None:
     """
     from settle.queries.spec_checks import check_specs
 
-    differences, summary = check_specs(data, file)
-    if differences.rows or out.form != "table":
-        out.show(differences)
-        out.say(summary)
-    else:
-        out.show(differences, summary)
-    sys.exit(int(bool(differences.rows)))
+    out.verdict(*check_specs(data, file))
 
 
 def _verdicts(out: Printer, result: Result) -> None:

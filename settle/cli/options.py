@@ -7,12 +7,14 @@ from typing import Any
 
 import click
 
+from settle.cli.messages import messages_option
 from settle.cli.printing import Printer
 from settle.cli.typed_days import DAY as DAY
 from settle.cli.typed_days import FIRST_DAY, LAST_DAY
 from settle.codes import Fault
 from settle.days.shipped import ShippedVenues, data_folder
 from settle.inputs.reference_data import ReferenceData, rule_inputs
+from settle.refusals import refusing
 from settle.tables.reading import DATE_ORDERS, DECIMAL_MARKS, QUANTITY_MEASURES, Reading
 
 Command = Callable[..., Any]
@@ -75,13 +77,37 @@ def typed_range(length: str) -> Callable[[Command], Command]:
 
 
 range_argument = click.argument("when", nargs=-1, metavar="[WHEN [WHEN]]")
-format_option = click.option(
-    "--format",
-    "form",
-    type=click.Choice(["table", "csv", "json"], case_sensitive=False),
-    default="table",
-    help="How to print the answer.",
-)
+
+
+def with_printer(command: Command) -> Command:
+    """Adds the options that say what is printed and refused. The command gets a printer, `out`."""
+
+    @click.option(
+        "--format",
+        "form",
+        type=click.Choice(["table", "csv", "json"], case_sensitive=False),
+        default="table",
+        help="How to print the answer.",
+    )
+    @messages_option
+    @click.option(
+        "--fail-on",
+        multiple=True,
+        metavar="CODE",
+        help="Make a warning an error, before anything is written. May repeat, or be all.",
+    )
+    @wraps(command)
+    def run(form: str, fail_on: tuple[str, ...], strict: bool = False, **options: Any) -> None:
+        command(out=Printer(form, refusing(fail_on, strict)), **options)
+
+    return run
+
+
+def _quantity_option(**settings: Any) -> Callable[[Command], Command]:
+    kind = click.Choice(QUANTITY_MEASURES, case_sensitive=False)
+    return click.option("--quantity-in", type=kind, **settings)
+
+
 rule_options = stacked(
     file_option("--closures", "Your own holidays: calendar,date,kind.", multiple=True),
     click.option("--products", "specs", type=FILE, metavar="DIR", help="Your own specs."),
@@ -100,7 +126,10 @@ market_options = stacked(
 zone_option = click.option(
     "--zone", metavar="NAME", help="The zone of times with no offset, such as America/Chicago."
 )
-statement_options = stacked(
+book_options = stacked(
+    _quantity_option(
+        help="What a book's Indian quantities count. Brokers count units of the index."
+    ),
     file_option("--layout", "Your own layout of a broker's CSV. May repeat.", True),
     click.option("--account-name", metavar="NAME", help="The account of a file that names none."),
     click.option(
@@ -119,9 +148,11 @@ def pairs(values: tuple[str, ...], option: str, shape: str) -> dict[str, str]:
 
 def with_rulebook(command: Command) -> Command:
     """Adds the options that build the reference data. The command gets that and a printer."""
+    if all(each.name != "quantity_in" for each in getattr(command, "__click_params__", ())):
+        command = _quantity_option(hidden=True)(command)  # every such command has always taken it
 
+    @with_printer
     @stacked(
-        format_option,
         click.option("--strict", is_flag=True, help="Refuse a provisional or unchecked answer."),
         rule_options,
         click.option(
@@ -132,11 +163,6 @@ def with_rulebook(command: Command) -> Command:
         ),
         click.option("--encoding", metavar="NAME", help="The files' encoding, such as cp1251."),
         click.option(
-            "--quantity-in",
-            type=click.Choice(QUANTITY_MEASURES, case_sensitive=False),
-            help="What a book's Indian quantities count. Brokers count units of the index.",
-        ),
-        click.option(
             "--column",
             "columns",
             multiple=True,
@@ -146,8 +172,7 @@ def with_rulebook(command: Command) -> Command:
     )
     @wraps(command)
     def run(
-        form: str,
-        strict: bool,
+        out: Printer,
         closures: tuple[str, ...] | None,
         specs: str | None,
         known_on: date | None,
@@ -158,7 +183,8 @@ def with_rulebook(command: Command) -> Command:
         reading = Reading(**choices)._replace(columns=pairs(columns, "--column", "NAME=HEADER"))
         data = ReferenceData(rule_inputs(closures, specs), known_on, reading, "ledger" in options)
         if layout := options.pop("layout", None):
-            data = data.told(layout)
-        command(data, Printer(form, strict, data.notes), **options)
+            data = data.told(layout=layout)
+        out.refusals.check(data.notes)
+        command(data, out._replace(notes=data.notes), **options)
 
     return run

@@ -39,8 +39,3 @@ def _wrapped_line(line: str, width: int, indent: int) -> str:
         else:
             lines[-1] += gap + word
     return "\n".join(lines)
-
-
-def tell(text: str, indent: int = 0) -> None:
-    """Print on standard error."""
-    print(wrapped(text, width_of(sys.stderr), indent), file=sys.stderr)

@@ -67,24 +67,15 @@ class ReferenceData:
 
         return Products(Catalogue(), self.calendars)
 
-    def counting(self, quantity_in: Measure | None) -> ReferenceData:
-        """The same data, with one call's own word on what quantities count."""
-        if quantity_in is None:
-            return self
-        from copy import copy
-
-        other = copy(self)
-        other.reading = checked(self.reading._replace(quantity_in=quantity_in))
-        return other
-
     def told(
         self,
+        quantity_in: Measure | None = None,
         layout: Files | None = None,
         account_name: str | None = None,
         skip_unknown: bool = False,
         zone: str | None = None,
     ) -> ReferenceData:
-        """The same data, with one call's own word on how its statements are read."""
+        """The same data, with one call's own word on how its files are read."""
         from copy import copy
 
         from settle.inputs.given import open_inputs
@@ -93,6 +84,7 @@ class ReferenceData:
         other.layouts = self.layouts + [each.source for each in open_inputs({"layout": layout})]
         other.reading = checked(
             reading._replace(
+                quantity_in=reading.quantity_in if quantity_in is None else quantity_in,
                 account_name=reading.account_name if account_name is None else account_name,
                 skip_unknown=bool(skip_unknown or reading.skip_unknown),
                 zone=zone or reading.zone,

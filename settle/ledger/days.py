@@ -15,14 +15,13 @@ from settle.errors import Message, SettleError, Warn, plural
 from settle.exact import as_price
 from settle.ledger import schema
 from settle.ledger.closing import close_day, day_rows
-from settle.ledger.commits import RECORD
 from settle.ledger.drafts import Draft
 from settle.ledger.expiries import PAIR, expiry_of, right_and_strike
 from settle.ledger.groups import kept
 from settle.ledger.holdings import holdings_of, open_series
 from settle.ledger.renaming import new_names, renamed
 from settle.ledger.revisions import finals_since, revised_positions, revised_terms
-from settle.ledger.store import Store, damaged
+from settle.ledger.store import RECORD, Store, damaged
 from settle.ledger.terms import DayTerms, Holding, Terms, terms_table
 
 

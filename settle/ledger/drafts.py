@@ -11,12 +11,13 @@ from typing import NamedTuple
 
 import polars as pl
 
+from settle.book.records import choices_of
 from settle.errors import Message
 from settle.inputs.given import Input
 from settle.ledger import schema
-from settle.ledger.commits import Commit, committing
-from settle.ledger.store import ENTRY, WAITING, Store, damaged, digest, record_bytes
-from settle.tables.reading import Reading, recorded
+from settle.ledger.store import ENTRY, RECORD, WAITING, Store, damaged, digest, record_bytes
+from settle.storage.commits import Commit, committing
+from settle.tables.reading import Reading
 from settle.version import VERSION
 
 _GROUP_ROWS = 1 << 20
@@ -120,7 +121,7 @@ class Draft:
             target = os.path.join("rules", rule["sha256"])
             self._commit.write(self._commit.staged(target), given.source.pinned or b"")
         self.record["rules"] = rules
-        self.record["rules_reading"] = recorded(reading)
+        self.record["rules_reading"] = choices_of(reading)
 
     def set_aside(self, days: Sequence[date], with_waiting: bool) -> str:
         """Gives the folder that they go to, within the ledger's."""
@@ -143,4 +144,5 @@ def drafting(store: Store) -> Iterator[Draft]:
         yield draft
         draft.seal_entries()
         if draft.record != store.record:
-            commit.finish(record_bytes(draft.record))
+            commit.write(commit.staged(RECORD), record_bytes(draft.record))
+            commit.finish()

@@ -38,6 +38,7 @@ from settle.ledger.opening import opening_book
 from settle.ledger.renaming import up_to_date
 from settle.ledger.rules import closures_reading, with_remembered
 from settle.ledger.store import Store, opened, opened_or_new
+from settle.refusals import Refusals
 from settle.tables.columns.exact_columns import NAME
 from settle.tables.file_types import FilePath, NamedFiles
 from settle.tables.sources import Source
@@ -61,7 +62,11 @@ class Posted(NamedTuple):
 
 
 def post(
-    path: FilePath, data: ReferenceData, asked: Post, given: Mapping[str, NamedFiles | None]
+    path: FilePath,
+    data: ReferenceData,
+    asked: Post,
+    given: Mapping[str, NamedFiles | None],
+    refusals: Refusals,
 ) -> Posted:
     inputs, warnings = open_inputs(given), list[Message]()
     with opened_or_new(path) as store, drafting(store) as draft:
@@ -102,6 +107,7 @@ def post(
             draft.drop_new_notes()
         if intake.added or carrier.legs.height < intake.legs.height or book is not None:
             draft.keep_waiting(carrier.legs)
+        refusals.check(warnings := list(dict.fromkeys([*data.notes, *warnings])))
     counts = {
         "posted": carrier.trades_posted,
         "waiting": int((carrier.legs["quantity"] != 0).sum()),
@@ -113,7 +119,7 @@ def post(
     cash = pl.concat(
         [c.select(pl.repeat(day, pl.len()).alias("date"), pl.all()) for day, c in lines]
     )
-    return Posted(cash, summary, list(dict.fromkeys([*data.notes, *warnings])))
+    return Posted(cash, summary, warnings)
 
 
 def _trades(

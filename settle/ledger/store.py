@@ -17,12 +17,13 @@ from settle.codes import Fault
 from settle.errors import InputError, SettleError, printable
 from settle.inputs.reference_data import RULE_ROLES
 from settle.ledger import schema
-from settle.ledger.commits import RECORD, locked
+from settle.storage.commits import held
 from settle.tables.file_types import FilePath
 from settle.tables.sources import as_path, sha256_of
 
 FORMAT = 1
 PROGRAM = "settle ledger"
+RECORD = "ledger.json"
 ENTRY = "entry.json"
 WAITING = "waiting.parquet"
 Record = dict[str, Any]
@@ -209,7 +210,7 @@ def opened(given: FilePath, to_write: bool = False) -> Iterator[Store]:
     path = as_path(given, "The ledger")
     if not os.path.isdir(path):
         raise _no_ledger(path)
-    with locked(path, to_write):
+    with held(path, to_write):
         yield load(path)
 
 
@@ -221,7 +222,7 @@ def opened_or_new(given: FilePath) -> Iterator[Store]:
         raise Fault.FOLDER_IN_USE.error(
             f"{printable(path)} is a file. Give a ledger's folder, or a new one."
         )
-    with locked(path, True, make=True):
+    with held(path, True, make=True):
         names = {name for name in os.listdir(path) if not name.startswith(".")}
         if names and not names & {RECORD, "entries"}:
             raise Fault.FOLDER_IN_USE.error(

@@ -7,15 +7,18 @@ from datetime import date
 
 import polars as pl
 
-from settle.batch.verification import Difference, Verification, file_change
+from settle.batch.verification import Difference, Verification, verify_run
+from settle.codes import Fault
 from settle.contracts.periods import read_period
 from settle.errors import SettleError
+from settle.inputs.reference_data import ReferenceData
 from settle.ledger import schema
 from settle.ledger.closing import close_day, day_rows
-from settle.ledger.commits import RECORD
 from settle.ledger.renaming import renamed
-from settle.ledger.store import ENTRY, WAITING, Store, opened
+from settle.ledger.store import ENTRY, RECORD, WAITING, Store, opened
+from settle.storage.records import file_change
 from settle.tables.file_types import FilePath
+from settle.tables.sources import as_path
 
 
 def is_ledger(path: str) -> bool:
@@ -125,3 +128,14 @@ def _recomputed(store: Store, day: date, previous: date | None) -> list[Differen
         return [Difference("entry", day.isoformat(), "cannot be worked out from its own tables")]
     change = "{}.parquet is not what the day's positions, trades and prices give"
     return [Difference("entry", day.isoformat(), change.format(name)) for name in sorted(wrong)]
+
+
+def verify_folder(folder: FilePath, instead: ReferenceData) -> Verification:
+    if not is_ledger(as_path(folder, "The run's folder")):
+        return verify_run(folder, instead)
+    if instead.inputs or instead.known_on:
+        raise Fault.BAD_ARGUMENT.error(
+            "A ledger is verified on the terms that it holds. Leave out --closures, --products "
+            "and --known-on."
+        )
+    return verify_ledger(folder)

@@ -8,10 +8,10 @@ from settle.contracts.language.market_terms import Accountability, PositionLimit
 from settle.contracts.product_rules import ProductRules
 from settle.market_rules.findings import cited
 
-OVER_LIMIT = "position limit"
-
 
 class Finding(NamedTuple):
+    """A position that has reached a level. Only passing a limit is a breach."""
+
     owner: str
     product: str
     contract: str | None
@@ -19,6 +19,7 @@ class Finding(NamedTuple):
     rule: str
     quantity: int
     threshold: int
+    is_breach: bool = False
 
 
 class Levels(NamedTuple):
@@ -45,12 +46,13 @@ class Levels(NamedTuple):
                 if abs(quantity) >= terms.quantity:
                     rule = cited(terms.source, "reportable")
                     yield Finding(owner, self.code, contract, rule, quantity, terms.quantity)
-        for level, name, net in (
-            (self.accountability, "accountability", sum(held.values())),
-            (self.limit, OVER_LIMIT, not_exempt),
+        for level, name, net, is_limit in (
+            (self.accountability, "accountability", sum(held.values()), False),
+            (self.limit, "position limit", not_exempt, True),
         ):
             if level and abs(net) > level.above:
-                yield Finding(owner, self.code, None, cited(level.source, name), net, level.above)
+                rule = cited(level.source, name)
+                yield Finding(owner, self.code, None, rule, net, level.above, is_limit)
 
 
 def levels_of(product: ProductRules, day: date | None) -> Levels:

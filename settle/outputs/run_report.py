@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from settle.book.records import RunRecord
 from settle.outputs.pages import figure, render
 
 ACCOUNTS_SHOWN = 2000
@@ -21,7 +22,7 @@ class Plot(NamedTuple):
     rate_left: str
 
 
-def statement(run: dict[str, Any], accounts: Sequence[tuple[Any, ...]]) -> bytes:
+def statement(run: RunRecord, accounts: Sequence[tuple[Any, ...]]) -> bytes:
     """`run` is the run record, and `accounts` the first of its account totals."""
     return render("statement.html", run=run, accounts=accounts, money=figure, plot=_plot)
 

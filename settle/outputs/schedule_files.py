@@ -16,7 +16,7 @@ from settle.days.venue import CONFIRMED, OPEN, PROVISIONAL
 from settle.errors import Message, listing, quoted
 from settle.outputs.result import Result, as_text, csv_text, json_text, schedule_table
 from settle.outputs.table_files import cell_text
-from settle.outputs.whole_writes import write_whole
+from settle.storage.whole_writes import write_whole
 from settle.tables.file_types import FilePath
 from settle.tables.sources import as_path
 

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from settle.contracts.instrument import Instrument
 from settle.days.dates import Day, as_date
+from settle.keywords import in_keywords
 
 _from_ordinal = date.fromordinal
 
@@ -90,7 +91,7 @@ class Contract:
     @property
     def doubts(self) -> tuple[str, ...]:
         """Why the status is not `confirmed`."""
-        return self._instrument.doubts
+        return tuple(map(in_keywords, self._instrument.doubts))
 
     @property
     def multiplier(self) -> Decimal:
@@ -103,4 +104,4 @@ class Contract:
 
     def explain(self) -> str:
         """The steps and rules behind each date."""
-        return self._instrument.explain()
+        return in_keywords(self._instrument.explain())

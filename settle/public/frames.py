@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Generic, cast
 
 from settle.codes import Fault
-from settle.errors import SettleWarning, quoted
+from settle.errors import Message, SettleWarning, quoted
+from settle.refusals import FailOn, refusing
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -22,11 +23,11 @@ else:  # a default needs Python 3.13, and only a type checker reads it
     Frame = TypeVar("Frame")
 
 
-def warn_caller(messages: Iterable[str], depth: int = 3) -> None:
+def warn_caller(messages: Iterable[Message], depth: int = 3) -> None:
     import warnings
 
     for message in messages:
-        warnings.warn(message, SettleWarning, stacklevel=depth)
+        warnings.warn(SettleWarning(message.for_python()), stacklevel=depth)
 
 
 class Frames(Generic[Frame]):
@@ -39,8 +40,9 @@ class Frames(Generic[Frame]):
             )
         self.library = library
 
-    def of(self, result: Result) -> Frame:
-        """The table, after warning the public method's caller of its doubts."""
+    def of(self, result: Result, fail_on: FailOn = None, strict: bool = False) -> Frame:
+        """The table, after refusing its doubts or else warning the public method's caller."""
+        refusing(fail_on, strict).check(result.notes, result.doubts)
         warn_caller([*result.doubts, *result.notes], 4)
         if self.library is None:
             from settle.outputs.result import data_frame

@@ -11,6 +11,7 @@ from settle.ledger import posting
 from settle.ledger.verification import verify_ledger
 from settle.public.frames import Frame, Frames
 from settle.queries import reconciliation, statements
+from settle.refusals import FailOn, refusing
 from settle.tables.file_types import File, FilePath, Files, NamedFiles
 from settle.tables.reading import Measure
 from settle.tables.sources import as_path
@@ -59,6 +60,7 @@ class Ledger(Generic[Frame]):
         skip_unknown: bool = False,
         zone: str | None = None,
         allow_second_layout: bool = False,
+        fail_on: FailOn = None,
     ) -> Frame:
         """Post each unposted trade date through a day, and give those days' account totals.
 
@@ -67,17 +69,17 @@ class Ledger(Generic[Frame]):
         asked = posting.Post(as_date(through), _day(opened_on), adjust, strict, allow_second_layout)
         given = {"trades": trades, "opening": opening, "prices": prices, "index": index}
         given |= {"fx": fx, "survey": survey, "determinations": determinations}
-        data = self._data.counting(quantity_in).told(layout, account_name, skip_unknown, zone)
-        posted = posting.post(self._path, data, asked, given)
+        data = self._data.told(quantity_in, layout, account_name, skip_unknown, zone)
+        posted = posting.post(self._path, data, asked, given, refusing(fail_on))
         totals = self._frames.of(
             statements.totals_table(posted.cash)._replace(notes=posted.warnings)
         )
         cast("Any", totals).attrs = {"summary": posted.summary}  # polars has no `attrs` of its own
         return totals
 
-    def positions(self, on: Day | None = None) -> Frame:
+    def positions(self, on: Day | None = None, *, fail_on: FailOn = None) -> Frame:
         """The open positions at a day's close, which is the last posted unless `on` is given."""
-        return self._frames.of(statements.positions(self._path, _day(on)))
+        return self._frames.of(statements.positions(self._path, _day(on)), fail_on)
 
     def statement(
         self,
@@ -87,13 +89,14 @@ class Ledger(Generic[Frame]):
         account: str | None = None,
         totals: bool = False,
         out: FilePath | None = None,
+        fail_on: FailOn = None,
     ) -> Frame:
         """The cash of some posted days, line by line or summed as `post` gives it.
 
         `out` also writes it to a .csv, .parquet, .xlsx or .html file.
         """
-        asked = statements.Statement(_day(start), _day(end), account, totals)
-        return self._frames.of(statements.statement(self._path, asked, out))
+        asked = statements.CashQuery(_day(start), _day(end), account, totals)
+        return self._frames.of(statements.statement(self._path, asked, out, refusing(fail_on)))
 
     def reconcile(
         self,
@@ -106,14 +109,16 @@ class Ledger(Generic[Frame]):
         account_name: str | None = None,
         skip_unknown: bool = False,
         zone: str | None = None,
+        strict: bool = False,
+        fail_on: FailOn = None,
     ) -> Frame:
         """Each break against a broker's figures, with its likely cause. Empty if there is none.
 
         `tolerance` is the money that may differ on a row.
         """
-        data = self._data.counting(quantity_in).told(layout, account_name, skip_unknown, zone)
+        data = self._data.told(quantity_in, layout, account_name, skip_unknown, zone)
         found = reconciliation.reconcile(self._path, file, data, _day(on), tolerance)
-        return self._frames.of(found.breaks)
+        return self._frames.of(found.breaks, fail_on, strict)
 
     def reopen(self, day: Day, *, without_trades: bool = False) -> list[date]:
         """Set aside the entries from a day on, and give their dates. Nothing is deleted."""

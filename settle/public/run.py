@@ -1,7 +1,7 @@
 """The public results of a run."""
 
 from functools import cached_property
-from typing import Any, Generic
+from typing import Any, Generic, cast
 
 from settle.batch.run import FinishedRun
 from settle.errors import Message
@@ -23,11 +23,12 @@ class Run(Generic[Frame]):
     @property
     def record(self) -> dict[str, Any]:
         """What `run.json` holds."""
-        return self._run.record
+        return cast("dict[str, Any]", self._run.record)
 
     @property
     def warnings(self) -> list[Message]:
-        return list(self._run.record["warnings"])
+        """Each is a `str` with a `code`."""
+        return [each.for_python() for each in self._run.warnings]
 
     @cached_property
     def cash(self) -> Frame:

@@ -5,11 +5,12 @@ from collections.abc import Callable, Set
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from settle.batch.sums import Sums
+from settle.batch.totals import Sums
 from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.errors import Message, Problems, Warn, listing, quoted
@@ -141,7 +142,12 @@ def _with_owners(frame: pl.DataFrame, book: Book, warn: Warn) -> pl.DataFrame:
     return frame.with_columns(owner=pl.when(owner > 0).then(owner).otherwise("account"))
 
 
-def check_positions(positions: File, data: ReferenceData, on: date | None) -> Result:
+class PositionCheck(NamedTuple):
+    findings: Result
+    has_breach: bool
+
+
+def check_positions(positions: File, data: ReferenceData, on: date | None) -> PositionCheck:
     notes: list[Message] = []
     book = _open(positions, data, on, notes.append)
 
@@ -195,4 +201,7 @@ def check_positions(positions: File, data: ReferenceData, on: date | None) -> Re
                 f"Unchecked: options count towards no position level here: {listing(options)}."
             )
         )
-    return Result(Finding._fields, findings, doubts, list(dict.fromkeys(notes)))
+    table = Result(
+        Finding._fields[:-1], [f[:-1] for f in findings], doubts, [*dict.fromkeys(notes)]
+    )
+    return PositionCheck(table, any(each.is_breach for each in findings))

@@ -15,7 +15,8 @@ from settle.ledger.store import Store, opened
 from settle.outputs.columns import Columns, amount_texts, multiplier_texts, price_texts
 from settle.outputs.result import Result
 from settle.outputs.table_files import WRITERS
-from settle.outputs.whole_writes import write_whole
+from settle.refusals import Refusals
+from settle.storage.whole_writes import write_whole
 from settle.tables.file_types import FilePath
 from settle.tables.sources import as_path
 
@@ -24,8 +25,8 @@ _LINE = ("date", *HOLDER, "kind", "amount", "currency", "payment_day")
 _PAGE = ".html"
 
 
-class Statement(NamedTuple):
-    """What was asked for."""
+class CashQuery(NamedTuple):
+    """Which of a ledger's cash is asked for."""
 
     start: date | None = None
     end: date | None = None
@@ -95,7 +96,7 @@ def _cash_table(cash: pl.DataFrame, names: tuple[str, ...]) -> Result:
     return Result(names, Columns(cash.select(names), {"amount": amounts}))
 
 
-def statement(path: FilePath, asked: Statement, out: FilePath | None = None) -> Result:
+def statement(path: FilePath, asked: CashQuery, out: FilePath | None, refusals: Refusals) -> Result:
     start, end, account = asked.start or date.min, asked.end or date.max, asked.account
     if start > end:
         raise Fault.BAD_ARGUMENT.error(f"--from {start} is after --to {end}. Swap them.")
@@ -109,6 +110,7 @@ def statement(path: FilePath, asked: Statement, out: FilePath | None = None) -> 
         if account is not None and cash.is_empty():
             _check_account(store, account)
         notes = _outside(store, asked.start, asked.end)
+        refusals.check(notes)
         if asked.totals:
             result = totals_table(cash)
         else:

@@ -61,12 +61,6 @@ class Reading(NamedTuple):
     """Whether a statement's unknown futures are listed and left out, and not refused."""
 
 
-def recorded(reading: Reading) -> dict[str, object]:
-    """As a record keeps it. The choices about statements are there only if they were made."""
-    fields = reading._replace(columns=dict(reading.columns or {}))._asdict()
-    return {k: v for k, v in fields.items() if v or k not in ("account_name", "skip_unknown")}
-
-
 def checked(reading: Reading | None) -> Reading:
     if reading is None:
         return Reading()

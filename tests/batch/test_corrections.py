@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import settle
-from settle.batch.corrections import CORRECTIONS
+from settle.batch.release_changes import CORRECTIONS
 
 STORED = Path(__file__).with_name("runs-1.0")
 

@@ -8,7 +8,7 @@ import pytest
 
 import settle
 from settle.batch import run as runs
-from settle.outputs import whole_writes
+from settle.storage import locks, whole_writes
 
 pytestmark = pytest.mark.skipif(not os.path.isdir("/proc/self/fd"), reason="needs /proc")
 
@@ -22,7 +22,7 @@ def mark(**options):
 
 @pytest.fixture
 def windows(examples, monkeypatch):
-    """There are no folder locks and no exchange, and a folder with an open file cannot move."""
+    """A file stands for a folder's lock, none is exchanged, and none in use can move."""
     rename = os.rename
 
     def refusing(old, new):
@@ -32,9 +32,8 @@ def windows(examples, monkeypatch):
         rename(old, new)
 
     monkeypatch.setattr(os, "rename", refusing)
-    monkeypatch.setattr(whole_writes, "_lock", lambda *_, **__: None)
     monkeypatch.setattr(whole_writes, "_exchanged", lambda *_: False)
-    for module in (whole_writes, runs):
+    for module in (locks, runs):
         monkeypatch.setattr(module, "is_windows", lambda: True)
 
 
@@ -47,12 +46,12 @@ def test_an_input_on_another_drive_is_kept_by_its_full_path(examples, monkeypatc
 
 
 def test_a_killed_run_is_cleared_and_a_live_one_is_not(windows, write):
-    write(".settle-partial-killed/claim", "")
+    write(".settle-partial-killed/.lock", "")
     write(".settle-partial-killed/new/cash.csv", "account")
     with whole_writes.staged_folder("other", lambda _: None) as live:
         mark()
         assert os.path.isdir(live)
-    assert sorted(os.listdir()) == ["fixtures", "other", "run"]
+    assert sorted(os.listdir()) == [".lock", "fixtures", "other", "run"]
 
 
 def test_a_result_in_use_does_not_keep_its_folder_from_being_replaced(windows):

@@ -14,7 +14,7 @@ import polars as pl
 import pytest
 
 import settle
-from settle.ledger import commits
+from settle.storage import commits
 
 DAYS = ("2026-03-16", "2026-03-17", "2026-03-18")
 PRICES = " ".join(f"2026-03-{day},ES,2026-06,{6000 + day}" for day in range(16, 20))

@@ -48,7 +48,7 @@ def book_table(
         if "trade" in statement.gives:
             use = "Post its trades to a ledger with settle post LEDGER --trades FILE."
         cause = f"is a statement ({statement.layout}) that lists no open positions. {use}"
-        raise Fault.WRONG_FILE.in_file(statement.file, cause)
+        raise Fault.NOT_A_POSITION.in_file(statement.file, cause)
     found = file.resolve(warn, ["position"])
     day = _book_day(statement.file, sorted({e.day for e in found if e.day}), on, is_opening)
     if as_held and any(each.day == on for each in found):

@@ -6,17 +6,14 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 
 from settle.codes import Fault
 from settle.errors import SettleError, printable
+from settle.storage.locks import lock, locked_if_possible
 
 _STAGING = ".settle-partial-"
 _AT_CWD, _RENAME_EXCHANGE = -100, 2
-
-
-def is_windows() -> bool:
-    return sys.platform == "win32"
 
 
 def cannot_write(path: str, error: OSError) -> SettleError:
@@ -37,22 +34,19 @@ def staged_folder(target: str, check: Callable[[str], None]) -> Iterator[str]:
     try:
         check(path)
         os.makedirs(parent, exist_ok=True)
-        with _locked(parent):
-            _sweep(parent)
-            holder = tempfile.mkdtemp(prefix=_STAGING, dir=parent)
-            claim = _claim(holder)
-        try:
-            staging = os.path.join(holder, "new")
-            os.mkdir(staging)
+        with ExitStack() as stack:
+            with locked_if_possible(parent):
+                _sweep(parent)
+                holder = tempfile.mkdtemp(prefix=_STAGING, dir=parent)
+                stack.callback(shutil.rmtree, holder, ignore_errors=True)
+                stack.enter_context(locked_if_possible(holder))
+            os.mkdir(staging := os.path.join(holder, "new"))
             yield staging
             sync_folder(staging)
-            with _locked(parent):
+            with locked_if_possible(parent):
                 check(path)
                 _replace(staging, path)
             sync_folder(parent)
-        finally:
-            _unlock(claim)
-            shutil.rmtree(holder, ignore_errors=True)
     except OSError as error:
         raise cannot_write(target, error) from None
 
@@ -103,59 +97,13 @@ def _exchanged(one: str, other: str) -> bool:
     return hasattr(library, "renamex_np") and not library.renamex_np(*paths, _RENAME_EXCHANGE)
 
 
-def _lock(folder: str, wait: bool = True) -> int | None:
-    """A handle that holds the folder's lock; None if it is taken, or the system has no locks."""
-    if sys.platform == "win32":
-        return None
-    import fcntl
-
-    handle = os.open(folder, os.O_RDONLY)
-    try:
-        fcntl.flock(handle, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
-    except OSError:
-        os.close(handle)
-        return None
-    return handle
-
-
-def _unlock(handle: int | None) -> None:
-    if handle is not None:
-        os.close(handle)
-
-
-@contextmanager
-def _locked(folder: str) -> Iterator[None]:
-    handle = _lock(folder)
-    try:
-        yield
-    finally:
-        _unlock(handle)
-
-
-def _claim(holder: str) -> int | None:
-    """A handle that shows a run to be alive, and that the system closes if it is killed."""
-    if is_windows():
-        return os.open(os.path.join(holder, "claim"), os.O_CREAT | os.O_WRONLY)
-    return _lock(holder)
-
-
 def _sweep(parent: str) -> None:
-    """Remove what killed runs left behind. A live run holds the claim on its own."""
+    """Remove what killed runs left behind. A live run holds the lock on its own."""
     for name in os.listdir(parent):
         if name.startswith(_STAGING):
             with suppress(OSError):
-                _remove_unclaimed(os.path.join(parent, name))
-
-
-def _remove_unclaimed(holder: str) -> None:
-    if not is_windows():
-        if (handle := _lock(holder, wait=False)) is not None:
-            shutil.rmtree(holder, ignore_errors=True)
-            _unlock(handle)
-    elif os.listdir(holder):  # an empty one is about to be claimed
-        # Windows refuses to rename a folder in which a file is open.
-        os.rename(holder, f"{holder}-ended")
-        shutil.rmtree(f"{holder}-ended", ignore_errors=True)
+                os.close(lock(holder := os.path.join(parent, name), wait=False))
+                shutil.rmtree(holder, ignore_errors=True)
 
 
 def sync_folder(folder: str) -> None:

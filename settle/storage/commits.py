@@ -7,22 +7,21 @@ before it the staged files are thrown away, and after it whoever next opens the 
 import json
 import os
 import shutil
-import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 
 from settle.codes import Fault
 from settle.errors import printable
-from settle.outputs.whole_writes import cannot_write, sync_folder
+from settle.storage.locks import lock
+from settle.storage.whole_writes import cannot_write, sync_folder
 
-RECORD = "ledger.json"
 _STAGING = ".staging"
 _PLAN = os.path.join(_STAGING, "plan.json")
 
 
 class Commit:
-    """Paths are relative to the ledger's folder."""
+    """The files and moves of one change. Paths are relative to the ledger's folder."""
 
     def __init__(self, path: str) -> None:
         self._path = path
@@ -47,8 +46,8 @@ class Commit:
     def discard(self, source: str) -> None:
         self._moves.append((source, os.path.join(_STAGING, "discarded")))
 
-    def finish(self, record: bytes) -> None:
-        self.write(self.staged(RECORD), record)
+    def finish(self) -> None:
+        """Make the moves, in the order in which they were asked for."""
         plan = os.path.join(self._path, _PLAN)
         self.write(f"{plan}.new", json.dumps(self._moves).encode())
         with ThreadPoolExecutor(8) as pool:  # a disk takes many flushes together as fast as one
@@ -106,7 +105,7 @@ def _inside(path: str, name: str) -> str:
 
 
 @contextmanager
-def locked(path: str, to_write: bool, make: bool = False) -> Iterator[None]:
+def held(path: str, to_write: bool, make: bool = False) -> Iterator[None]:
     """Wait for the folder. Readers share it, unless a killed change must be finished first."""
     is_new = make and not os.path.isdir(path)
     try:
@@ -134,38 +133,8 @@ def locked(path: str, to_write: bool, make: bool = False) -> Iterator[None]:
 
 
 def _lock(path: str, alone: bool, make: bool) -> int:
-    while True:
-        if make:
-            os.makedirs(path, exist_ok=True)
-        try:
-            handle = _take(path, alone)
-        except FileNotFoundError:
-            if make:
-                continue
-            raise
-        # A first post that fails takes its folder away, perhaps while this one waited for it.
+    while make:  # a first post that fails takes its folder away, perhaps while this one waits
+        os.makedirs(path, exist_ok=True)
         with suppress(FileNotFoundError):
-            if sys.platform == "win32" or os.path.samestat(os.fstat(handle), os.stat(path)):
-                return handle
-        os.close(handle)
-
-
-def _take(path: str, alone: bool) -> int:
-    """A handle that holds the lock until it is closed, as the system does if we are killed."""
-    if sys.platform == "win32":
-        import msvcrt
-
-        handle = os.open(os.path.join(path, ".lock"), os.O_CREAT | os.O_RDWR)
-        while True:
-            with suppress(OSError):  # each try waits for ten seconds
-                msvcrt.locking(handle, msvcrt.LK_LOCK, 1)
-                return handle
-    import fcntl
-
-    handle = os.open(path, os.O_RDONLY)
-    try:
-        fcntl.flock(handle, fcntl.LOCK_EX if alone else fcntl.LOCK_SH)
-    except BaseException:
-        os.close(handle)
-        raise
-    return handle
+            return lock(path, shared=not alone)
+    return lock(path, shared=not alone)

@@ -7,9 +7,9 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from settle.batch.comparison import Comparison
-from settle.batch.origin import SequenceError
-from settle.batch.record import Record
+from settle.batch.comparison import Comparison, entries_of
+from settle.book.records import RunRecord
+from settle.codes import Caution, Code, Fault
 from settle.days.dates import as_date
 
 Sign = Callable[[Comparison], bool]
@@ -18,28 +18,38 @@ _INDIA_AVERAGES_FROM = "2026-12-07"
 
 
 class Correction(NamedTuple):
+    """A result that a release changed, and the sign that it bears on an older run."""
+
     release: str
     name: str
     change: str
     shows_in: Sign
 
 
-def _refused(pattern: str) -> Sign:
-    return lambda run: bool(re.search(pattern, run.refusal))
+def _refused(*kinds: Code) -> Sign:
+    return lambda run: run.fails_for(*kinds)
 
 
 def _either(*signs: Sign) -> Sign:
     return lambda run: any(sign(run) for sign in signs)
 
 
-def _was_paid_on_a_bank_holiday(run: Comparison) -> bool:
-    return any(
-        not run.products.calendars.grid(banks).is_open(as_date(old["payment_day"]).toordinal())
-        for old, new in run.pairs()
-        if run.products
-        and (banks := _BANKS.get(old["currency"]))
-        and old["payment_day"] < (new["payment_day"] or "")
-    )
+def _waits_for_the_banks(run: Comparison) -> bool:
+    """Cash moved on one of their holidays, or on a day that they have not published."""
+    now = entries_of(run.fresh) if run.fresh else {}
+    for name, old in entries_of(run.stored).items():
+        if run.products and (paid := old["payment_day"]) and old["currency"] in _BANKS:
+            banks, day = (
+                run.products.calendars.grid(_BANKS[old["currency"]]),
+                as_date(paid).toordinal(),
+            )
+            if not banks.first <= day <= banks.published and run.fails_for(
+                Fault.NOT_COVERED, Caution.PROVISIONAL
+            ):
+                return True
+            if name in now and paid < (now[name]["payment_day"] or "") and not banks.is_open(day):
+                return True
+    return False
 
 
 def _cme_amounts_moved(run: Comparison) -> bool:
@@ -51,7 +61,7 @@ def _cme_amounts_moved(run: Comparison) -> bool:
 
 
 def _minor_unit_moved(run: Comparison) -> bool:
-    def decimals(record: Record) -> dict[str, int]:
+    def decimals(record: RunRecord) -> dict[str, int]:
         return {each["currency"]: len(each["net"].partition(".")[2]) for each in record["totals"]}
 
     before, after = decimals(run.stored), decimals(run.fresh or run.stored)
@@ -61,11 +71,11 @@ def _minor_unit_moved(run: Comparison) -> bool:
 def _settled_on_an_indian_close(run: Comparison) -> bool:
     now = {(old["product"], old["contract"]): new for old, new in run.pairs()}
     return any(
-        now[key]["index_value"] is None if key in now else " ".join(key) in run.refusal
+        now[key]["index_value"] is None if key in now else run.fails_for(Fault.MISSING_PRICE)
         for old in run.stored["contracts"]
         if (key := (old["product"], old["contract"]))[0] in ("NIFTY", "SENSEX")
         and old["index_value"]
-        and old["final_settlement_day"] >= _INDIA_AVERAGES_FROM
+        and (old["final_settlement_day"] or "") >= _INDIA_AVERAGES_FROM
     )
 
 
@@ -90,28 +100,27 @@ def _holds(run: Comparison, role: str, pattern: bytes) -> bool:
 
 def _statistics_were_read(run: Comparison) -> bool:
     prices_moved = run.moved("settlement_price") or run.moved("price")
-    lacks_one = re.search(r"no (settlement price|final price|previous settlement)", run.refusal)
+    lacks_one = run.fails_for(Fault.MISSING_PRICE)
     return bool(prices_moved or lacks_one) and _holds(run, "prices", rb"stat.?type")
 
 
 def _priced_by_an_option(run: Comparison) -> bool:
-    return "no settlement price" in run.refusal and _holds(run, "prices", rb"\A[^\n]*\bright\b")
+    return run.fails_for(Fault.MISSING_PRICE) and _holds(run, "prices", rb"\A[^\n]*\bright\b")
 
 
 def _market_rows_clash(run: Comparison) -> bool:
     """The inputs are those that passed, so a bad value among them is in a row then passed over."""
     files = {each.source.name for each in run.inputs if each.role in ("prices", "index")}
-    return not _holds(run, "prices", rb"stat.?type") and any(
-        re.search(r", line \d+\. Keep one", each.cause)
-        or (each.file in files and re.search("not a number|above zero", each.cause))
-        for each in run.problems
-    )
+    bad = [Fault.NOT_A_NUMBER.id, Fault.OUT_OF_RANGE.id]
+    is_bad = any(each.file in files and each.code in bad for each in run.problems)
+    is_clash = is_bad or run.fails_for(Fault.CONFLICTING_FIGURES)
+    return is_clash and not _holds(run, "prices", rb"stat.?type")
 
 
 def _reopened_a_day_at_tel_aviv(run: Comparison) -> bool:
     days = ("action", "final_settlement_day", "payment_day")
-    days_moved = any(old[key] != new[key] for old, new in run.pairs() for key in days)
-    return (days_moved or "trades on" in run.refusal) and _holds(
+    days_moved = any(old.get(key) != new.get(key) for old, new in run.pairs() for key in days)
+    return (days_moved or run.fails_for(Fault.NOT_A_BUSINESS_DAY)) and _holds(
         run, "closures", rb"XTAE.*\bopen\b"
     )
 
@@ -126,7 +135,7 @@ def _workbook_cells_moved(run: Comparison) -> bool:
     return bool(books) and (
         any(run.moved(column) for column in cells)
         or (bool(run.moved("quantity")) and not _indian_quantities_moved(run))
-        or _refused(r"formula|merged|1904")(run)
+        or run.fails_for(Fault.UNCALCULATED_FORMULA, Fault.DOUBTFUL_CELL)
     )
 
 
@@ -135,7 +144,7 @@ CORRECTIONS = (
         "1.1.0",
         "bank holidays",
         "cash waits for a payment day on which both the exchange and its banks are open",
-        _either(_was_paid_on_a_bank_holiday, _refused("|".join(_BANKS.values()))),
+        _waits_for_the_banks,
     ),
     Correction(
         "1.1.0",
@@ -159,7 +168,7 @@ CORRECTIONS = (
         "1.1.0",
         "units and lots",
         "an Indian broker's or clearer's quantities in units are no longer read as lots",
-        _either(_indian_quantities_moved, _refused(r"--quantity-in|--column multiplier=")),
+        _either(_indian_quantities_moved, _refused(Fault.LOTS_IN_DOUBT, Fault.NOT_WHOLE_LOTS)),
     ),
     Correction(
         "1.1.0",
@@ -167,8 +176,7 @@ CORRECTIONS = (
         "cancelled orders, subtotals, round trips, later trades and options are no futures held",
         _either(
             _has_fewer_rows,
-            _refused(r"--column (status|filled|exit|trade_date|level)=|[Tt]otal"),
-            _refused(r"options on futures are not settled|lists no open positions"),
+            _refused(Fault.NOT_A_POSITION, Fault.NOT_AN_INDEX_OPTION),
             _priced_by_an_option,
         ),
     ),
@@ -194,7 +202,7 @@ CORRECTIONS = (
         "1.1.0",
         "ambiguous tickers",
         "a ticker that has two valid readings is refused",
-        _refused(r"could be the weekly .* or the monthly"),
+        _refused(Fault.AMBIGUOUS_CONTRACT),
     ),
     Correction(
         "1.1.0",
@@ -206,7 +214,7 @@ CORRECTIONS = (
         "1.1.0",
         "the book's day",
         "a run's book is not taken backwards, or across a change of multiplier",
-        lambda run: isinstance(run.error, SequenceError),
+        _refused(Fault.OUT_OF_SEQUENCE),
     ),
 )
 

@@ -1,0 +1,1 @@
+"""Keeping things on disk: one lock, writes that are whole or nothing, and hashed records."""
