@@ -56,6 +56,8 @@ class SettleError(Exception):
 
     exit_code = 2
     usual_code = "bad_argument"
+    also: Sequence[Message] = ()
+    """Warnings that the command line gives with it, so that a file is mended in one go."""
 
     @cached_property
     def lines(self) -> Sequence[str]:

@@ -6,7 +6,6 @@ import shutil
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,22 +16,17 @@ from settle.batch.rows import CASH_COLUMNS, POSITION_COLUMNS, RowSettler, Tally
 from settle.batch.totals import ACCOUNT_COLUMNS, Totals
 from settle.book.kinds import Treatment
 from settle.book.records import RunInput, RunRecord, choices_of
+from settle.brokers.files import StatementFiles
 from settle.clearing.final_price import FINAL_PRICE_COLUMNS
-from settle.clearing.market import Market
 from settle.clearing.valuation import Job, Valuation, value
 from settle.contracts.instrument import Instrument
 from settle.contracts.products import Products
 from settle.errors import Message, Problems
-from settle.inputs.books.positions import POSITIONS, Book
-from settle.inputs.brokers.files import StatementFiles
-from settle.inputs.brokers.plain_tables import book_table, repeated_day
-from settle.inputs.brokers.resolved import Resolver
+from settle.inputs.books.positions import POSITIONS
 from settle.inputs.given import Input
-from settle.inputs.markets.market_data import read_market
 from settle.outputs.result import Result, csv_text
 from settle.refusals import Refusals
 from settle.storage.records import record_bytes
-from settle.tables.columns.chunks import map_chunks
 from settle.tables.reading import Reading
 from settle.tables.sources import Source
 from settle.version import VERSION
@@ -92,8 +86,9 @@ def write_run(
     """Fill `folder`, which will stand at `home`. Gives its record, and its warnings."""
     job, products = request.job, request.products
     warnings = list(request.warnings)
-    market, book = _read(request, warnings)
-    source = request.positions
+    source, layouts = request.positions, [e.source for e in request.inputs if e.role == "layout"]
+    files = StatementFiles(layouts, products, request.reading, warnings.append, job.on)
+    market, book = files.market(request.inputs), files.book(source, POSITIONS)
     settler = RowSettler(book, lambda c: value(products.product(c.product), c, market, job), job)
     with ExitStack() as stack:
         outputs: list[_Output] = []
@@ -109,7 +104,7 @@ def write_run(
         carried = start("positions.csv", POSITION_COLUMNS) if job.command == "mark" else None
         totals, problems = Totals(), Problems()
         tallies: dict[Instrument, Tally] = {}
-        for output in map_chunks(book.table, settler):
+        for output in book.each(settler):
             problems.add(output.problems, output.problem_count)
             for contract, tally in output.tallies:
                 tallies[contract] = tallies[contract].plus(tally) if contract in tallies else tally
@@ -127,10 +122,10 @@ def write_run(
             warnings += check_sequence(
                 dated, job, [each for each in outcomes if isinstance(each, Valuation)]
             )
-        valued = whole_book.checked(book.table, job, settler.outcomes, tallies, problems)
+        valued = whole_book.checked(book.name, job, settler.outcomes, tallies, problems, warnings)
         if job.expect_flat:
-            whole_book.check_flat(book.table, valued, tallies, settler.series)
-        warnings += whole_book.warnings(book.table, job, market, valued, tallies)
+            whole_book.check_flat(book.name, valued, tallies, settler.series)
+        warnings += whole_book.warnings(book.name, job, market, valued, tallies)
 
         syncing = {output: background.submit(output.finish) for output in outputs}
         by_account = totals.finish(book.names)
@@ -179,23 +174,6 @@ def write_run(
         last.write(record_bytes(run, 2))
         last.finish()
     return run, warnings
-
-
-def _read(request: Request, warnings: list[Message]) -> tuple[Market, Book]:
-    products, reading, on, warn = request.products, request.reading, request.job.on, warnings.append
-    layouts = [each.source for each in request.inputs if each.role == "layout"]
-    statements = StatementFiles(layouts, products, reading, warn, on)
-    market = read_market(request.inputs, products, reading, warn, on, statements=statements)
-
-    def opened(source: Source) -> Book:
-        return Book(source, POSITIONS, products, on, reading, warn)
-
-    def held(statement: Resolver) -> Book:
-        table = book_table(statement, on, warn)
-        warnings.extend(repeated_day(statement, on))
-        return opened(table)
-
-    return market, statements.book(request.positions, partial(opened, request.positions), held)
 
 
 def _final_prices(valued: Iterable[Valuation]) -> Result:

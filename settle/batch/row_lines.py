@@ -13,12 +13,11 @@ from settle.clearing import cash
 from settle.clearing.valuation import Cash, Valuation
 from settle.codes import Fault
 from settle.contracts.tickers.dated import book_name
-from settle.inputs.books.book_frames import with_nulls
-from settle.inputs.books.positions import Positions
+from settle.inputs.books.book import Positions
 from settle.integer_columns import largest, rescaled
 from settle.outputs.columns import text_column
 from settle.tables.columns.chunks import Mask
-from settle.tables.columns.exact_columns import integer_column
+from settle.tables.columns.exact_columns import integer_column, with_nulls
 from settle.tables.columns.number_columns import Prices
 from settle.tables.size_limits import AMOUNT_DIGITS
 

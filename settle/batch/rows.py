@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,10 +16,9 @@ from settle.codes import Fault
 from settle.contracts.instrument import Instrument
 from settle.errors import InputError, Message, Problem, SettleError
 from settle.exact import as_units, decimals_of
-from settle.inputs.books.positions import Book, Positions
+from settle.inputs.books.book import Book, Positions
 from settle.integer_columns import Integers, integers, rescaled
-from settle.tables.columns import number_columns
-from settle.tables.columns.chunks import Chunk, Mask
+from settle.tables.columns.chunks import Mask, Rows
 from settle.tables.columns.number_columns import Prices
 
 CASH_COLUMNS = (
@@ -72,7 +71,7 @@ class Output(NamedTuple):
 class RowSettler:
     """Shared by the threads of a run. Each contract is valued once."""
 
-    def __init__(self, book: Book, value: Callable[[Instrument], Valuation], job: Job) -> None:
+    def __init__(self, book: Book[Any], value: Callable[[Instrument], Valuation], job: Job) -> None:
         self._book, self._value, self._carry = book, value, job.command == "mark"
         self._nets_series = job.expect_flat
         self.series = OptionSeries()
@@ -88,13 +87,14 @@ class RowSettler:
                     self.outcomes[contract] = error
             return self.outcomes[contract]
 
-    def __call__(self, chunk: Chunk) -> Output:
+    def __call__(self, chunk: Rows) -> Output:
         rows = self._book.positions(chunk)
         outcomes = [contract and self._outcome(contract) for contract in rows.contracts]
         valued = [each if isinstance(each, Valuation) else None for each in outcomes]
         terms = [each and each.cash for each in valued]
-        self._book.refuse_later_trades(rows, [self._carry or bool(each) for each in terms])
-        prices = _with_previous(rows, terms, number_columns.prices(chunk, "price"))
+        counted = np.array([self._carry or bool(each) for each in terms], np.bool_)
+        self._book.refuse_later_trades(chunk, counted[rows.which])
+        prices = _with_previous(rows, terms, self._book.prices(chunk))
         far = np.zeros(len(rows.which), np.bool_)
         lines, amounts, carried = list[bytes](), None, list[bytes]()
         if not chunk.count and all(valued) and len(rows.which):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from decimal import MAX_PREC, Decimal, localcontext
+from typing import Any
 
 from settle.batch.option_series import OptionSeries
 from settle.batch.rows import Outcome, Tally
@@ -19,22 +20,23 @@ from settle.errors import (
     Message,
     NotFlatError,
     Place,
+    Problem,
     Problems,
     listing,
     plural,
 )
-from settle.inputs.books.positions import Book, alike_but_for_case
-from settle.tables.table import Table
+from settle.inputs.books.book import Book, alike_but_for_case
 
 _SERIES_SHOWN = 50
 
 
 def checked(
-    table: Table,
+    file: str,
     job: Job,
     outcomes: Mapping[Instrument, Outcome],
     tallies: Mapping[Instrument, Tally],
     problems: Problems,
+    said: list[Message],
 ) -> list[Valuation]:
     """Every contract's valuation, in order. Bad input is reported before a determination."""
     valued, undetermined, faults = [], [], []
@@ -48,21 +50,25 @@ def checked(
             faults += [problem for problem in outcome.faults if problem not in faults]
         else:
             more = f"({plural(tally.rows, 'row')})" if tally.rows > 1 else ""
-            faults.append(table.problem(tally.first_line, None, outcome.message.then(more)))
+            faults.append(Problem(file, tally.first_line, None, outcome.message.then(more)))
     if problems.count or faults:
         in_order = sorted(problems.shown + faults, key=lambda each: (each.file, each.line or 0))
-        raise InputError(in_order, problems.count + len(faults))
+        error, places = InputError(in_order, problems.count + len(faults)), {f[:3] for f in faults}
+        error.also = [
+            m for m in said if m.code == Caution.BAD_PRICE_ROW.id and m.place not in places
+        ]
+        raise error
     if undetermined:
         raise DeterminationError(*undetermined)
     if valued and all(_is_shut_out(each, job) for each in valued):
         raise Fault.NOT_A_BUSINESS_DAY.error(
-            f"Nothing in {table.name} trades on {job.on}. Mark a business day."
+            f"Nothing in {file} trades on {job.on}. Mark a business day."
         )
     return valued
 
 
 def check_flat(
-    table: Table, valued: list[Valuation], tallies: Mapping[Instrument, Tally], series: OptionSeries
+    file: str, valued: list[Valuation], tallies: Mapping[Instrument, Tally], series: OptionSeries
 ) -> None:
     """Each future must net to zero, and each option at its own strike."""
     futures = [each.contract for each in valued if not each.contract.spec.option]
@@ -72,7 +78,7 @@ def check_flat(
     if options.height > _SERIES_SHOWN:
         lines.append(f"  and {plural(options.height - _SERIES_SHOWN, 'more option')}")
     if lines:
-        raise NotFlatError("\n".join([f"{table.name} is not flat:", *lines]))
+        raise NotFlatError("\n".join([f"{file} is not flat:", *lines]))
 
 
 def _is_shut_out(valuation: Valuation, job: Job) -> bool:
@@ -81,7 +87,7 @@ def _is_shut_out(valuation: Valuation, job: Job) -> bool:
 
 
 def warnings(
-    table: Table,
+    file: str,
     job: Job,
     market: Market,
     valued: list[Valuation],
@@ -94,7 +100,7 @@ def warnings(
         if each.contract.spec.option:
             found.append(
                 Caution.FAR_STRIKE.at(
-                    Place(table.name, tally.first_far_line),
+                    Place(file, tally.first_far_line),
                     f"{each.contract} has a strike {FAR} times or more away from its index value, "
                     f"{each.cash.price} ({plural(tally.far_rows, 'row')}). Check the strike, and "
                     "how its ticker is read.",
@@ -103,7 +109,7 @@ def warnings(
         else:
             found.append(
                 Caution.FAR_PRICE.at(
-                    Place(table.name, tally.first_far_line),
+                    Place(file, tally.first_far_line),
                     f"{each.contract} is priced {FAR} times "
                     f"or more away from its settlement price, {each.cash.price} "
                     f"({plural(tally.far_rows, 'row')}). Check the price's units.",
@@ -116,7 +122,7 @@ def warnings(
     if 0 < unpriced < rows:
         found.append(
             Caution.PREVIOUS_PRICE_USED.at(
-                Place(table.name),
+                Place(file),
                 "the previous settlement price stands in for the empty price of "
                 f"{plural(unpriced, 'row')} out of {rows:,}. A trade of the day needs its own "
                 "price.",
@@ -151,13 +157,13 @@ def warnings(
     if not carried and not any(each.cash for each in valued):
         found.append(
             Caution.NOTHING_FOUND.says(
-                f"No position settles on {job.on}." if valued else f"{table.name} has no rows."
+                f"No position settles on {job.on}." if valued else f"{file} has no rows."
             )
         )
     return found
 
 
-def book_warnings(book: Book, job: Job, totals: AccountTotals) -> list[Message]:
+def book_warnings(book: Book[Any], job: Job, totals: AccountTotals) -> list[Message]:
     """How the book was read, accounts that may be one, and cash that should net to zero."""
     found = book.notes() + alike_but_for_case(book.names, "accounts")
     nets: dict[str, Decimal] = {}
@@ -168,9 +174,9 @@ def book_warnings(book: Book, job: Job, totals: AccountTotals) -> list[Message]:
     if left := [f"{net:+f} {currency}" for currency, net in nets.items() if net]:
         found.append(
             Caution.CASH_NOT_FLAT.says(
-                f"{book.table.name} is flat, but its cash does not net to zero: {listing(left)}. "
+                f"{book.name} is flat, but its cash does not net to zero: {listing(left)}. "
                 "Check that both sides of each trade have one price.",
-                Place(book.table.name),
+                Place(book.name),
             )
         )
     return found

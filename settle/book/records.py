@@ -93,7 +93,7 @@ class RunContract(TypedDict):
     contract: str
     action: str
     rows: int
-    net_quantity: int | None
+    net_quantity: NotRequired[int | None]
     final_settlement_day: IsoDay | None
     payment_day: IsoDay | None
     multiplier: Number | None

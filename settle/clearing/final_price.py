@@ -26,7 +26,6 @@ FINAL_PRICE_COLUMNS = (
     "fx_method",
     "final_price",
 )
-DETERMINED = "Determined by the exchange"
 _NONE = Determination(None, None, None, "")
 
 
@@ -37,6 +36,7 @@ class FinalPrice(NamedTuple):
     index_value: Decimal | None = None
     fx: FxRate | None = None
     fx_method: str | None = None
+    is_determined: bool = False
 
 
 def determination_for(contract: Instrument, market: Market) -> Determination:
@@ -65,8 +65,8 @@ def final_price(
                 )
             )
         method = DETERMINATION if spec.history(terms.FxPolicy) else None
-        why = f"{DETERMINED}: {ruling.reason}"
-        return FinalPrice(day, as_price(ruling.final_price), why, fx_method=method)
+        why = f"Determined by the exchange: {ruling.reason}"
+        return FinalPrice(day, as_price(ruling.final_price), why, None, None, method, True)
     if contract.status == NEEDS_DETERMINATION and ruling.final_settlement_day is None:
         raise DeterminationError(
             f"{contract.doubt}\nGive its final_settlement_day or final_price, and a reason, "
@@ -162,8 +162,9 @@ def _from_index(
         why += f", rounded half up to {rule.decimals} decimals"
     why += f" ({rule.source})." if rule.source else "."
     why += f" {fx.explanation}" if fx else ""
-    why += f" {DETERMINED}: {ruling.reason}" if ruling.reason else ""
-    return FinalPrice(day, as_price(price), why, as_price(value), fx, fx.method if fx else None)
+    why += f" Determined by the exchange: {ruling.reason}" if ruling.reason else ""
+    method = fx.method if fx else None
+    return FinalPrice(day, as_price(price), why, as_price(value), fx, method, bool(ruling.reason))
 
 
 def day_rate(

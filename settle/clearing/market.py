@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from settle.book.names import ContractKey
 from settle.clearing.fx import Quote
 from settle.clearing.near_names import PassedOver
 from settle.codes import Caution, Fault
@@ -13,8 +14,6 @@ from settle.contracts.language.spec import Spec
 from settle.contracts.language.terms import FxPolicy
 from settle.errors import InputError, Message, Place, Problem, SettleError, Warn, quoted
 
-ContractKey = tuple[str, str]
-"""A product's code and a contract's name."""
 PriceKey = tuple[str, str, date]
 
 

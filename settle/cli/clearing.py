@@ -12,7 +12,6 @@ import click
 
 from settle.cli.messages import is_json
 from settle.cli.options import (
-    DAY,
     FILE,
     book_options,
     market_options,
@@ -23,6 +22,7 @@ from settle.cli.options import (
     with_rulebook,
 )
 from settle.cli.printing import Printer
+from settle.cli.typed_days import DAY
 from settle.codes import Note
 from settle.errors import Message, plural, printable
 from settle.inputs.reference_data import ReferenceData, rule_inputs

@@ -6,7 +6,6 @@ from typing import Any
 import click
 
 from settle.cli.options import (
-    DAY,
     FILE,
     book_options,
     file_option,
@@ -17,7 +16,7 @@ from settle.cli.options import (
     with_rulebook,
 )
 from settle.cli.printing import Printer
-from settle.cli.typed_days import FIRST_DAY, LAST_DAY
+from settle.cli.typed_days import DAY, FIRST_DAY, LAST_DAY
 from settle.errors import plural
 from settle.inputs.reference_data import ReferenceData
 from settle.outputs.result import Result

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from settle.cli.options import (
-    DAY,
     FILE,
     book_options,
     file_option,
@@ -18,6 +17,7 @@ from settle.cli.options import (
     zone_option,
 )
 from settle.cli.printing import Printer
+from settle.cli.typed_days import DAY
 from settle.inputs.reference_data import ReferenceData
 from settle.outputs.result import Result
 

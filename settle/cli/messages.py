@@ -47,6 +47,8 @@ def tell(level: Level, message: Message) -> None:
 
 
 def tell_error(error: SettleError) -> None:
+    for warning in error.also:
+        tell("warning", warning)
     for line in error.lines:
         if isinstance(line, Message):
             tell("error", line)

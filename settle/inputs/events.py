@@ -8,7 +8,8 @@ from settle.contracts.products import Products
 from settle.days.dates import as_date
 from settle.inputs.desk_tickets import TIME_HEADERS
 from settle.inputs.names import naming
-from settle.inputs.names.naming import Naming, Subject
+from settle.inputs.names.naming import Naming
+from settle.inputs.names.row_parts import Subject
 from settle.market_rules import halts
 from settle.market_rules.halts import Event
 from settle.tables.headers import Layout

@@ -9,20 +9,20 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from settle.book.kinds import CashKind, Treatment
+from settle.book.names import ContractName
+from settle.book.tables import CASH, EXPIRY, HOLDER, IS_DEALT, IS_OPTION, POSITION
 from settle.clearing import cash
 from settle.clearing.moneyness import points_in_the_money
 from settle.clearing.valuation import Cash
 from settle.codes import Fault
 from settle.exact import rounded
-from settle.inputs.books.trade_columns import HOLDER, POSITION
 from settle.integer_columns import Integers, largest, multiplied
-from settle.ledger.cash_lines import fee_lines, future_lines, option_lines
-from settle.ledger.expiries import PAIR, by_expiry, right_and_strike
-from settle.ledger.groups import Groups, codes, differing, in_blocks
-from settle.ledger.schema import ADJUSTED, SETTLED
+from settle.ledger.format_1 import Name
 from settle.tables.columns.exact_columns import (
     MONEY,
     MULTIPLIER,
+    NAME,
     PRICE,
     figures_of,
     finest_units_of,
@@ -30,30 +30,41 @@ from settle.tables.columns.exact_columns import (
     stored,
     units_of,
 )
+from settle.tables.columns.groups import Groups, codes, differing, in_blocks
 from settle.tables.size_limits import AMOUNT_DIGITS
 
 _ZERO = Decimal(0)
-_IS_OPTION = pl.col("exercise_threshold").is_not_null()
-_LEAVES = pl.col("action").is_in([SETTLED, ADJUSTED])
+_SERIES = ("product", "contract")
+_LEAVES = pl.col("treatment").is_in(Treatment.those(lambda each: each.leaves_book))
+_SETTLES = (pl.col("treatment") == Treatment.SETTLED) & (pl.col("quantity") != 0)
+_IS_ADJUSTED = pl.col("treatment") == Treatment.ADJUSTED
 
 
 class Closing(NamedTuple):
+    """A day's lines of cash, the positions that stay open, and those that left the book."""
+
     cash: pl.DataFrame
     positions: pl.DataFrame
     expired: pl.DataFrame
     far: list[int]
     """For each contract, how many rows are priced far from its settlement price."""
 
+    @property
+    def tables(self) -> dict[Name, pl.DataFrame]:
+        return {"cash": self.cash, "positions": self.positions, "expired": self.expired}
+
 
 def day_rows(opening: pl.DataFrame, revised: pl.DataFrame, trades: pl.DataFrame) -> pl.DataFrame:
-    """Everything that is marked on a day, each row from its own price."""
+    """Everything that is marked on a day, each row from its own price if it has one."""
     held = pl.concat([opening, revised]).with_columns(fee=pl.lit(None, MONEY))
+    if not (is_dealt := trades.select(IS_DEALT).to_series()).all():
+        trades = trades.with_columns(price=pl.when(is_dealt).then("price"))
     traded = pl.DataFrame([trades[name] for name in held.columns])  # `select` would copy them
     return pl.concat([held, traded])
 
 
 def close_day(rows: pl.DataFrame, contracts: pl.DataFrame) -> Closing:
-    """`contracts` has the terms of every expiry in `rows`. A future with no price is flat.
+    """Mark a day's rows on the terms of their expiries. A future with no price is flat.
 
     An option's rows are marked to zero, which is their premium. A position has no price, and so
     pays nothing, unless it has come back at the value that it was exercised for.
@@ -61,29 +72,61 @@ def close_day(rows: pl.DataFrame, contracts: pl.DataFrame) -> Closing:
     rows = _prices_restated(rows, contracts)
     places = _places(rows, contracts)
     is_odd = differing(rows["multiplier"], contracts["multiplier"], places)
-    marks = contracts.with_columns(price=pl.when(~_IS_OPTION).then("price"))
+    marks = contracts.with_columns(price=pl.when(~IS_OPTION).then("price"))
     amounts, far = _amounts(rows, places, is_odd, marks)
     netted = _netted(rows, places, amounts, is_odd.any(), contracts)
     if contracts["exercise_threshold"].count():
-        options = _exercised(netted.filter(_IS_OPTION), marks)
-        futures = netted.filter(~_IS_OPTION)
-        lines = pl.concat([future_lines(futures), option_lines(options), fee_lines(netted)])
+        options = _exercised(netted.filter(IS_OPTION), marks)
+        futures = netted.filter(~IS_OPTION)
+        lines = pl.concat([_future_lines(futures), _option_lines(options), _fee_lines(netted)])
         netted = pl.concat([futures, options.select(futures.columns)])
     else:
-        lines = pl.concat([future_lines(netted), fee_lines(netted)])
+        lines = pl.concat([_future_lines(netted), _fee_lines(netted)])
     held = netted.filter(pl.col("quantity") != 0)
     return Closing(
         lines, held.filter(~_LEAVES).select(*POSITION), held.filter(_LEAVES).select(*POSITION), far
     )
 
 
+def _future_lines(netted: pl.DataFrame) -> pl.DataFrame:
+    kind = pl.when(_IS_ADJUSTED).then(_word(CashKind.ADJUSTMENT)).when(_SETTLES)
+    lines = netted.with_columns(
+        kind=kind.then(_word(CashKind.FINAL)).otherwise(_word(CashKind.VARIATION)),
+        payment_day=pl.when(_SETTLES).then("final_payment_day").otherwise("payment_day"),
+    )
+    is_idle = (pl.col("treatment") == Treatment.CARRIED) & (pl.col("amount") == 0)
+    return lines.filter(~is_idle).select(*CASH)
+
+
+def _option_lines(options: pl.DataFrame) -> pl.DataFrame:
+    """Premium and exercise apart, but after expiry whatever changes is one adjustment."""
+    settled = options.filter(_SETTLES).with_columns(payment_day="final_payment_day")
+    whole = pl.col("amount") + pl.col("exercise")
+    lines = [
+        _lines(options.filter("is_traded", ~_IS_ADJUSTED), CashKind.PREMIUM, pl.col("amount")),
+        _lines(settled, CashKind.EXERCISE, pl.col("exercise")),
+        _lines(options.filter(_IS_ADJUSTED, whole != 0), CashKind.ADJUSTMENT, whole),
+    ]
+    return pl.concat(lines)
+
+
+def _fee_lines(netted: pl.DataFrame) -> pl.DataFrame:
+    return _lines(netted.filter(pl.col("fee") != 0), CashKind.FEE, -pl.col("fee"))
+
+
+def _lines(rows: pl.DataFrame, kind: CashKind, amount: pl.Expr) -> pl.DataFrame:
+    return rows.with_columns(kind=_word(kind), amount=amount).select(*CASH)
+
+
+def _word(kind: CashKind) -> pl.Expr:
+    return pl.lit(kind.value, NAME)
+
+
 def _places(rows: pl.DataFrame, contracts: pl.DataFrame) -> Integers:
     """Each row's place in `contracts`."""
-    rows = by_expiry(rows.select(PAIR))
-    pairs = Groups(*(np.concatenate([codes(contracts[n]), codes(rows[n])]) for n in PAIR))
+    pairs = Groups(*(np.concatenate([codes(contracts[n]), codes(rows[n])]) for n in EXPIRY))
     firsts = pairs.first_rows()
-    if pairs.count != contracts.height or (firsts >= contracts.height).any():
-        raise ValueError("each contract must have one row of terms")
+    assert pairs.count == contracts.height > firsts.max(initial=-1), "one row of terms for each"
     return firsts[pairs.which[contracts.height :]]
 
 
@@ -138,8 +181,8 @@ def _amounts(
             f"{account}'s cash in {product} {contract} is too large. Check its rows."
         )
     far &= contracts["price"].is_not_null().to_numpy()[places]
-    if far.any():  # an expiry's fee has no quantity, and so no true price
-        far &= rows["quantity"].to_numpy() != 0
+    if far.any():
+        far &= rows["price"].is_not_null().to_numpy()
     return amounts, np.bincount(places[far], minlength=contracts.height).tolist()
 
 
@@ -151,18 +194,18 @@ def _netted(
     series = [codes(rows["contract"])] if has_options else []
     holders = Groups(places, *series, codes(rows["account"]))
     firsts, quantities = holders.first_rows(), rows["quantity"].to_numpy()
-    terms = contracts.drop("explanation", "published_price")[places[firsts]]
+    terms = contracts.drop("explanation", "published_price", "is_determined")[places[firsts]]
     fees = in_blocks(lambda block: finest_units_of(rows["fee"][block]), rows.height)
     sums = {
         "account": rows["account"].rechunk()[firsts],
+        "contract": rows["contract"].rechunk()[firsts] if has_options else terms["expiry"],
         "quantity": integer_column(holders.sums(quantities)).cast(pl.Int64),
         "amount": _money(holders.sums(amounts), terms["decimals"]),
         "fee": stored(holders.sums(np.concatenate(fees)), MONEY.scale, MONEY),
     }
     if has_options:
-        is_dealt = rows["price"].is_not_null().to_numpy() & (quantities != 0)
-        priced = holders.sums(is_dealt.astype(np.int64))
-        sums |= {"contract": rows["contract"].rechunk()[firsts], "is_traded": pl.Series(priced > 0)}
+        priced = holders.sums(rows["price"].is_not_null().to_numpy().astype(np.int64))
+        sums["is_traded"] = pl.Series(priced > 0)
     if any_odd:
         sizes, decimals = units_of(rows["multiplier"])
         units = stored(holders.sums(multiplied(quantities, sizes)), decimals, MULTIPLIER)
@@ -186,15 +229,17 @@ def _exercised(options: pl.DataFrame, marks: pl.DataFrame) -> pl.DataFrame:
     )
     if (rows := options.filter(leaves)).is_empty():
         return staying
-    series = rows.select(*PAIR, "price", "exercise_threshold").unique()
+    series = rows.select(*_SERIES, "price", "exercise_threshold").unique()
     values = [
-        points_in_the_money(*right_and_strike(name), index, threshold)
+        points_in_the_money(ContractName.read(name), index, threshold)
         if index is not None
         else _ZERO
         for _, name, index, threshold in series.iter_rows()
     ]
-    valued = series.select(*PAIR, value=figures_of(values, PRICE))
-    rows = rows.join(valued, PAIR, maintain_order="left").with_columns(price="value").drop("value")
+    valued = series.select(*_SERIES, value=figures_of(values, PRICE))
+    rows = (
+        rows.join(valued, _SERIES, maintain_order="left").with_columns(price="value").drop("value")
+    )
     places = _places(rows, marks)
     is_odd = differing(rows["multiplier"], marks["multiplier"], places)
     cost, _ = _amounts(rows, places, is_odd, marks)

@@ -7,16 +7,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import date
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import polars as pl
 
-from settle.book.records import choices_of
+from settle.book.records import EntryRecord, RuleFile, RuleRole, choices_of
 from settle.errors import Message
 from settle.inputs.given import Input
-from settle.ledger import schema
-from settle.ledger.store import ENTRY, RECORD, WAITING, Store, damaged, digest, record_bytes
+from settle.ledger.format_1 import OPTIONAL, TABLES, Name, empty, stored_revision, stored_table
+from settle.ledger.store import ENTRY, LEDGER, WAITING, Store
 from settle.storage.commits import Commit, committing
+from settle.storage.records import damaged, digest, record_bytes
 from settle.tables.reading import Reading
 from settle.version import VERSION
 
@@ -29,12 +30,12 @@ class _Entry(NamedTuple):
 
     day: date
     folder: str
-    files: dict[str, Future[str]]
-    warnings: list[Message]
+    files: dict[Name, Future[str]]
+    warnings: list[str]
 
 
 class Draft:
-    """`record` is the ledger's record as it will be, once the entries are sealed.
+    """A ledger's coming entries and record, which nobody else sees until they are committed.
 
     `writers` write a day's tables while the caller works out what comes next.
     """
@@ -43,8 +44,9 @@ class Draft:
         self._store, self._commit, self._writers = store, commit, writers
         self._unsealed: list[_Entry] = []
         self.record = copy.deepcopy(store.record)
+        self.revisions = store.revisions
 
-    def note(self, notes: Sequence[Message]) -> None:
+    def note(self, notes: Sequence[str]) -> None:
         """Keep some warnings for the next entry that is posted, in this call or a later one."""
         if notes:
             self.record["notes"] = list(dict.fromkeys([*self.record.get("notes", ()), *notes]))
@@ -53,7 +55,7 @@ class Draft:
         self.record.pop("notes", None)
         self.note(self._store.record.get("notes", ()))
 
-    def begin_entry(self, day: date, tables: Mapping[str, pl.DataFrame]) -> None:
+    def begin_entry(self, day: date, tables: Mapping[Name, pl.DataFrame]) -> None:
         """Start on the tables that are known before the day is worked out."""
         if os.path.lexists(path := self._store.file(day, "")):
             raise damaged(path, "is there, but not in the ledger's record")
@@ -61,21 +63,21 @@ class Draft:
         self._unsealed.append(_Entry(day, folder, {}, []))
         self._add_tables(tables)
 
-    def end_entry(self, tables: Mapping[str, pl.DataFrame], warnings: Sequence[Message]) -> None:
+    def end_entry(self, tables: Mapping[Name, pl.DataFrame], warnings: Sequence[Message]) -> None:
         """A table that was never given is empty."""
         entry = self._unsealed[-1]
         self._add_tables(tables)
-        missing = schema.TABLES.keys() - {*entry.files, *schema.OPTIONAL}
-        self._add_tables({name: schema.empty(name) for name in missing})
+        missing = TABLES.keys() - {*entry.files, *OPTIONAL}
+        self._add_tables({name: empty(name) for name in missing})
         entry.warnings.extend(dict.fromkeys([*self.record.pop("notes", ()), *warnings]))
         self.seal_entries(but_last=1)
 
-    def _add_tables(self, tables: Mapping[str, pl.DataFrame]) -> None:
+    def _add_tables(self, tables: Mapping[Name, pl.DataFrame]) -> None:
         day, folder, files, _ = self._unsealed[-1]
         for name, table in tables.items():
-            if table.height or name not in schema.OPTIONAL:
-                dated = table.lazy().select(
-                    pl.repeat(day, pl.len()).alias("date"), *schema.TABLES[name]
+            if table.height or name not in OPTIONAL:
+                dated = stored_table(name, table).select(
+                    pl.repeat(day, pl.len()).alias("date"), pl.all()
                 )
                 path = os.path.join(folder, f"{name}.parquet")
                 files[name] = self._writers.submit(self._table, path, dated)
@@ -84,15 +86,15 @@ class Draft:
         """Wait for their tables, and chain each to the one before."""
         while len(self._unsealed) > but_last:
             day, folder, files, warnings = self._unsealed.pop(0)
-            entry = {
+            entry: EntryRecord = {
                 "date": day.isoformat(),
                 "previous": next(reversed(self.record["days"].values()), None),
                 "version": VERSION,
                 "rules": self.record["rules"],
-                "files": {f"{n}.parquet": files[n].result() for n in schema.TABLES if n in files},
+                "files": {f"{n}.parquet": files[n].result() for n in TABLES if n in files},
                 "warnings": warnings,
             }
-            self._commit.write(os.path.join(folder, ENTRY), content := record_bytes(entry))
+            self._commit.write(os.path.join(folder, ENTRY), content := record_bytes(entry, 1))
             self.record["days"][day.isoformat()] = digest(content)
 
     def _table(self, path: str, table: pl.LazyFrame) -> str:
@@ -103,7 +105,7 @@ class Draft:
 
     def keep_waiting(self, trades: pl.DataFrame) -> None:
         if trades.height:
-            table = trades.lazy().select(list(schema.TABLES["trades"]))
+            table = stored_table("trades", trades)
             self.record["waiting"] = self._table(self._commit.staged(WAITING), table)
         elif self.record["waiting"]:
             self._commit.discard(WAITING)
@@ -112,7 +114,11 @@ class Draft:
     def keep_rules(self, inputs: Sequence[Input], reading: Reading) -> None:
         """`reading` is how the closures among them are read."""
         rules = [
-            {"role": role, "name": os.path.basename(source.name), "sha256": source.sha256()}
+            RuleFile(
+                role=cast(RuleRole, role),
+                name=os.path.basename(source.name),
+                sha256=source.sha256(),
+            )
             for role, source, _ in inputs
         ]
         if {r["sha256"] for r in rules} == {r["sha256"] for r in self.record["rules"]}:
@@ -143,6 +149,8 @@ def drafting(store: Store) -> Iterator[Draft]:
         draft = Draft(store, commit, writers)
         yield draft
         draft.seal_entries()
+        if draft.revisions != store.revisions:
+            draft.record["revisions"] = [stored_revision(each) for each in draft.revisions]
         if draft.record != store.record:
-            commit.write(commit.staged(RECORD), record_bytes(draft.record))
+            commit.write(commit.staged(LEDGER.file), record_bytes(draft.record, 1))
             commit.finish()

@@ -1,37 +1,50 @@
 """Sum a day's rows up by expiry, so that its terms can be decided once for each."""
 
 from datetime import date, timedelta
+from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from settle.clearing.market import ContractKey
+from settle.book.names import ContractKey
+from settle.book.tables import EXPIRY, UNITS
 from settle.integer_columns import Integers, multiplied
-from settle.ledger.expiries import PAIR, by_expiry, with_expiry
-from settle.ledger.groups import Groups, codes, differing
-from settle.ledger.terms import Holding
 from settle.tables.columns.exact_columns import units_of
+from settle.tables.columns.groups import Groups, codes, differing
 
 _EPOCH = date(1970, 1, 1)
+
+
+class Holding(NamedTuple):
+    """What a day's rows show of one future, or of all the options of one expiry."""
+
+    key: ContractKey
+    was_held: bool
+    leaves_lots: bool
+    leaves_units: bool
+    """Whether any account is left with a position, counted in each way."""
+    last_price: Decimal | None
+    multipliers: list[tuple[Decimal, date]]
+    """Each multiplier that its rows count in, with a day on which it held."""
 
 
 def holdings_of(
     rows: pl.DataFrame, held: int, trade_dates: pl.Series, previous: date | None
 ) -> list[Holding]:
-    """The first `held` rows are the positions of `previous`, and the rest trades."""
-    holders, rows = rows.select("account", "contract"), by_expiry(rows)
-    kinds = pairs = Groups(*(codes(rows[name]) for name in PAIR))
+    """A holding for each expiry. The first `held` rows are the positions of `previous`."""
+    kinds = pairs = Groups(*(codes(rows[name]) for name in EXPIRY))
     quantities, multipliers = rows["quantity"].to_numpy(), rows["multiplier"]
-    lots = units = _left_open(holders, pairs, quantities)
+    lots = units = _left_open(rows, pairs, quantities)
     firsts = pairs.first_rows()
     if differing(multipliers, multipliers[firsts].rechunk(), pairs.which).any():
         sizes, _ = units_of(multipliers)
-        units = _left_open(holders, pairs, multiplied(quantities, sizes))
+        units = _left_open(rows, pairs, multiplied(quantities, sizes))
         kinds = Groups(pairs.which, codes(multipliers.rank("dense")))
         firsts = kinds.first_rows()
     held_on = np.full(held, ((previous or _EPOCH) - _EPOCH).days)
     since = kinds.least(np.concatenate([held_on, codes(trade_dates)]))
-    columns = [rows[name][firsts] for name in (*PAIR, "price", "multiplier")]
+    columns = [rows[name][firsts] for name in (*EXPIRY, "price", "multiplier")]
     found: dict[int, Holding] = {}
     for row, day, product, contract, price, multiplier in sorted(
         zip(firsts.tolist(), since.tolist(), *columns, strict=True)
@@ -44,9 +57,8 @@ def holdings_of(
 
 def open_series(rows: pl.DataFrame, expiry: ContractKey) -> list[str]:
     """The contracts of one expiry in which some account's rows do not net to zero."""
-    own = with_expiry(rows).filter(product=expiry[0], expiry=expiry[1])
-    units = (pl.col("quantity") * pl.col("multiplier")).sum()
-    netted = own.group_by("account", "contract").agg(units).filter(pl.col("quantity") != 0)
+    own = rows.filter(product=expiry[0], expiry=expiry[1])
+    netted = own.group_by("account", "contract").agg(UNITS.sum()).filter(pl.col("quantity") != 0)
     return sorted(netted["contract"].unique())
 
 

@@ -6,15 +6,15 @@ from decimal import Decimal
 
 import polars as pl
 
+from settle.book.names import ContractKey
+from settle.book.tables import EXPIRY, netted
 from settle.clearing.final_price import settlement_day
-from settle.clearing.market import ContractKey, Figure, Market
+from settle.clearing.market import Figure, Market
 from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.products import Products
 from settle.errors import Place, Warn, listing
 from settle.exact import as_price
-from settle.inputs.books.trade_columns import HOLDER, POSITION
-from settle.ledger.expiries import PAIR, by_expiry, with_expiry
 from settle.tables.columns.exact_columns import PRICE, figures_of
 
 
@@ -31,14 +31,10 @@ def opening_book(
 
     `stood` has the prices of a book that the ledger has already opened with.
     """
-    contracts = (
-        by_expiry(rows)
-        .group_by(PAIR, maintain_order=True)
-        .agg(
-            pl.col("line").min(),
-            prices=pl.col("price").drop_nulls().unique(),
-            lacks=pl.col("price").has_nulls(),
-        )
+    contracts = rows.group_by(EXPIRY, maintain_order=True).agg(
+        pl.col("line").min(),
+        prices=pl.col("price").drop_nulls().unique(),
+        lacks=pl.col("price").has_nulls(),
     )
     settlements: list[Decimal | None] = []
     doubtful = []
@@ -69,17 +65,8 @@ def opening_book(
                 Place(name),
             )
         )
-    known = contracts.select(
-        "product", expiry="contract", settlement=figures_of(settlements, PRICE)
-    )
-    priced = (
-        with_expiry(rows)
-        .join(known, ["product", "expiry"])
-        .with_columns(price=pl.coalesce("price", "settlement"))
-    )
-    netted = priced.group_by(*HOLDER, "multiplier", "price").agg(pl.col("quantity").sum())
-    # Rows that offset at different prices still owe the difference, so they stay for a night.
-    return netted.filter(pl.col("quantity") != 0).select(*POSITION).sort(pl.all())
+    known = contracts.select(*EXPIRY, settlement=figures_of(settlements, PRICE))
+    return netted(rows.join(known, EXPIRY).with_columns(price=pl.coalesce("price", "settlement")))
 
 
 def _last_session(contract: Instrument, day: date) -> date:

@@ -8,6 +8,10 @@ from typing import NamedTuple
 import polars as pl
 
 from settle.batch.origin import origin_of
+from settle.book.tables import IS_DEALT
+from settle.brokers.books import held_book
+from settle.brokers.files import StatementFiles
+from settle.brokers.trades import statement_trades
 from settle.clearing.market import Figure, Market
 from settle.codes import Caution, Fault
 from settle.errors import (
@@ -21,25 +25,21 @@ from settle.errors import (
     printable,
 )
 from settle.exact import as_price
-from settle.inputs.books.opening import read_opening
+from settle.inputs.books.book_frames import OPENING, read_opening
+from settle.inputs.books.positions import FileBook
 from settle.inputs.books.trades import read_trades
-from settle.inputs.brokers.files import StatementFiles
-from settle.inputs.brokers.plain_tables import book_table, trades_table
 from settle.inputs.given import Input, open_inputs
-from settle.inputs.markets.market_data import read_market
 from settle.inputs.reference_data import ReferenceData
-from settle.ledger import revisions, schema
-from settle.ledger.carried_positions import carried_positions
-from settle.ledger.days import Carrier
+from settle.ledger import revisions
+from settle.ledger.day_poster import DayPoster
 from settle.ledger.drafts import drafting
-from settle.ledger.expiry_fees import with_expiry_fees
+from settle.ledger.earlier_positions import earlier_positions
+from settle.ledger.format_1 import empty
 from settle.ledger.intake import take_in
 from settle.ledger.opening import opening_book
 from settle.ledger.renaming import up_to_date
-from settle.ledger.rules import closures_reading, with_remembered
 from settle.ledger.store import Store, opened, opened_or_new
 from settle.refusals import Refusals
-from settle.tables.columns.exact_columns import NAME
 from settle.tables.file_types import FilePath, NamedFiles
 from settle.tables.sources import Source
 
@@ -71,51 +71,49 @@ def post(
     inputs, warnings = open_inputs(given), list[Message]()
     with opened_or_new(path) as store, drafting(store) as draft:
         store.check_entries()
-        reading, data = closures_reading(store, data), with_remembered(store, data)
+        reading, data = store.closures_reading(data), store.with_remembered(data)
         draft.keep_rules(data.inputs, reading)
         products, warn = data.products, warnings.append
         files = StatementFiles(data.layouts, products, data.reading, warn, asked.through)
-        market = read_market(inputs, products, data.reading, warn, asked.through, statements=files)
-        carrier = Carrier(store, draft, products, market, asked.strict)
+        market = files.market(inputs)
+        poster = DayPoster(store, draft, products, market, asked.strict)
         book = _opening(store, data, inputs, files, asked, market, warn)
         if book is not None and asked.opened_on:
             draft.begin_entry(asked.opened_on, {"positions": book})
             draft.end_entry({}, warnings)
             draft.record["opened_on"] = asked.opened_on.isoformat()
-            carrier.previous, carrier.positions = asked.opened_on, book
+            poster.previous, poster.positions = asked.opened_on, book
         elif store.head:
-            carrier.positions = store.table(store.head, "positions")
+            poster.positions = store.table(store.head, "positions")
         opened_on = store.opened_on or asked.opened_on
         sources = [each.source for each in inputs if each.role == "trades"]
         trades = _trades(sources, files, data, warn)
         intake = take_in(trades, store, opened_on, products, warn, asked.allow_second_layout)
         draft.note([each for each in warnings if each.code == Caution.UNKNOWN_SKIPPED.id])
         for statement in filter(None, map(files.get, sources)):
-            warnings += carried_positions(
-                statement, intake.legs, carrier.positions, carrier.previous
-            )
-        if not (carrier.previous or intake.legs.height or store.record["set_aside"]):
+            warnings += earlier_positions(statement, intake.legs, poster.positions, poster.previous)
+        if not (poster.previous or intake.legs.height or store.record["set_aside"]):
             raise Fault.NOTHING_TO_POST.error(
                 f"There is nothing to start {printable(store.path)} from. Give --trades, or a book "
                 "with --opening and --opened-on." + "".join(f"\n{each}" for each in warnings)
             )
         revisions.warn_of_daily_prices(store, market, warn)
-        draft.record["revisions"] = revisions.revisions(store, products, market, asked.adjust, warn)
-        carrier.legs = intake.legs
-        carrier.post_through(asked.through, warn)
-        if not (intake.added or carrier.cash):  # a rerun changes nothing
+        draft.revisions = revisions.revisions(store, products, market, asked.adjust, warn)
+        poster.legs = intake.legs
+        poster.post_through(asked.through, warn)
+        if not (intake.added or poster.cash):  # a rerun changes nothing
             draft.drop_new_notes()
-        if intake.added or carrier.legs.height < intake.legs.height or book is not None:
-            draft.keep_waiting(carrier.legs)
+        if intake.added or poster.legs.height < intake.legs.height or book is not None:
+            draft.keep_waiting(poster.legs)
         refusals.check(warnings := list(dict.fromkeys([*data.notes, *warnings])))
     counts = {
-        "posted": carrier.trades_posted,
-        "waiting": int((carrier.legs["quantity"] != 0).sum()),
+        "posted": poster.trades_posted,
+        "waiting": poster.legs.select(IS_DEALT.sum()).item(),
         "skipped as known": intake.known,
         "skipped as in the opening book": intake.in_opening,
     }
-    summary = _summary(list(carrier.cash), counts, len(draft.record["revisions"]), asked.through)
-    lines = [(date.min, schema.empty("cash")), *carrier.cash.items()]
+    summary = _summary(list(poster.cash), counts, len(draft.revisions), asked.through)
+    lines = [(date.min, empty("cash")), *poster.cash.items()]
     cash = pl.concat(
         [c.select(pl.repeat(day, pl.len()).alias("date"), pl.all()) for day, c in lines]
     )
@@ -128,12 +126,8 @@ def _trades(
     files, problems = [], Problems()
     for source in sources:
         try:
-            if statement := statements.get(source):
-                trades = read_trades(trades_table(statement, warn), data, warn)
-                trades = with_expiry_fees(trades, statement)
-                trades = trades.with_columns(layout=pl.lit(statement.statement.layout, NAME))
-            else:
-                trades = read_trades(source, data, warn)
+            found = statements.get(source)
+            trades = statement_trades(found, warn) if found else read_trades(source, data, warn)
             files.append((source.name, trades))
         except InputError as error:
             problems.add(error.faults, error.count)
@@ -167,8 +161,10 @@ def _opening(
         cause = f"is the book at the close of {origin.day}, not {day}. Correct --opened-on."
         raise Fault.WRONG_DAY.in_file(source.name, cause)
     if statement := statements.get(source):
-        source = book_table(statement, day, warn, is_opening=True)
-    rows = read_opening(source, data, day, warn)
+        rows = read_opening(held_book(statement, day, warn, is_opening=True), warn)
+    else:
+        plain = FileBook(source, OPENING, data.products, day, data.reading, warn, "holdings")
+        rows = read_opening(plain, warn)
     prices = {}
     if day == store.opened_on:  # a rerun need not repeat that night's prices
         stored = store.table(day, "positions").select("product", "contract", "price")
@@ -223,7 +219,7 @@ def reopen(path: FilePath, day: date, without_trades: bool) -> Reopened:
         if not without_trades:
             draft.keep_waiting(trades)
         if days:
-            draft.record["revisions"] = []
+            draft.revisions = []
     fate = "Let go" if without_trades else "Kept for the next post"
     summary = f"Set {plural(len(days), 'day')} aside in {printable(folder)}."
     summary += f" {fate}: {plural(trades.height, 'trade')}."

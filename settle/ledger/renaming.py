@@ -8,6 +8,7 @@ from datetime import date
 
 import polars as pl
 
+from settle.book.tables import EXPIRY, RENAMED
 from settle.contracts.dates.expiry_days import expiring_on
 from settle.contracts.dates.roster import Roster
 from settle.contracts.instrument import Instrument
@@ -16,8 +17,6 @@ from settle.contracts.periods import Period, month_of, read_period
 from settle.contracts.products import Products
 from settle.days.dates import WEEKDAYS
 from settle.errors import SettleError
-from settle.ledger import schema
-from settle.ledger.expiries import PAIR, by_expiry, expiry_of, with_expiry
 from settle.tables.columns.exact_columns import NAME
 
 _MOST_HOLIDAYS = 2
@@ -27,9 +26,9 @@ _MOST_HOLIDAYS = 2
 def stored_expiry(products: Products, code: str, name: str) -> Instrument:
     """The future, or the options' expiry, that a name in the ledger now stands for."""
     try:
-        return products.named(code, expiry_of(name))
+        return products.named(code, name)
     except SettleError:
-        product, period = products.product(code), read_period(expiry_of(name))
+        product, period = products.product(code), read_period(name)
         if period and period.day and (heir := _heir(product.roster, period.day)):
             return product.instrument(heir)
         raise
@@ -62,10 +61,10 @@ def new_names(rows: pl.DataFrame, products: Products) -> pl.DataFrame:
     """A `renamed` table, for those of the rows' expiries that now have another name."""
     found = [
         (code, name, now)
-        for code, name in by_expiry(rows.select(PAIR).unique()).unique().iter_rows()
+        for code, name in rows.select(EXPIRY).unique().iter_rows()
         if (now := name_now(products, code, name)) != name
     ]
-    return pl.DataFrame(sorted(found), schema.TABLES["renamed"], orient="row")
+    return pl.DataFrame(sorted(found), RENAMED, orient="row")
 
 
 def name_now(products: Products, code: str, name: str) -> str:
@@ -77,12 +76,14 @@ def name_now(products: Products, code: str, name: str) -> str:
 def renamed(rows: pl.DataFrame, names: pl.DataFrame) -> pl.DataFrame:
     if names.is_empty():
         return rows
-    joined = with_expiry(rows).join(
-        names.rename({"contract": "expiry"}), ["product", "expiry"], "left", maintain_order="left"
-    )
-    strike = pl.col("contract").cast(pl.String).str.replace("^[^ ]*", "")
-    name = (pl.col("new_name").cast(pl.String) + strike).cast(NAME)
-    return joined.with_columns(contract=pl.coalesce(name, "contract")).select(rows.columns)
+    new = rows.join(names, EXPIRY, "left", maintain_order="left")["new_name"]
+    if "contract" in rows.columns:
+        terms = (
+            pl.col("contract").cast(pl.String).str.strip_prefix(pl.col("expiry").cast(pl.String))
+        )
+        name = (new.cast(pl.String) + rows.select(terms).to_series()).cast(NAME)
+        rows = rows.with_columns(contract=pl.coalesce(name, "contract"))
+    return rows.with_columns(expiry=pl.coalesce(new, "expiry"))
 
 
 def up_to_date(rows: pl.DataFrame, products: Products) -> pl.DataFrame:

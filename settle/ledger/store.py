@@ -1,64 +1,42 @@
 """Read a ledger's folder: its record, and the tables of its entries."""
 
-import hashlib
 import json
 import os
-import re
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date
 from functools import partial
-from typing import Any
+from typing import cast
 
 import polars as pl
 
+from settle.book.records import EntryRecord, LedgerRecord, reading_of
 from settle.codes import Fault
-from settle.errors import InputError, SettleError, printable
-from settle.inputs.reference_data import RULE_ROLES
-from settle.ledger import schema
+from settle.errors import SettleError, printable
+from settle.inputs.given import Input
+from settle.inputs.reference_data import ReferenceData
+from settle.ledger.format_1 import Name, empty, loaded_revision, loaded_table, stored_schema
 from settle.storage.commits import held
+from settle.storage.records import Format, damaged, digest, fits, read_record
 from settle.tables.file_types import FilePath
-from settle.tables.sources import as_path, sha256_of
+from settle.tables.reading import Reading
+from settle.tables.sources import Source, as_path, sha256_of
 
-FORMAT = 1
-PROGRAM = "settle ledger"
-RECORD = "ledger.json"
+LEDGER = Format("ledger.json", "settle ledger", 1, "ledger")
 ENTRY = "entry.json"
 WAITING = "waiting.parquet"
-Record = dict[str, Any]
-_SHAPE = {"days": dict, "rules": list, "rules_reading": dict, "revisions": list, "set_aside": int}
-
-
-def new_record() -> Record:
-    blank = {key: kind() for key, kind in _SHAPE.items()}
-    return {"program": PROGRAM, "format": FORMAT, "opened_on": None, "waiting": None} | blank
-
-
-def record_bytes(record: Record) -> bytes:
-    return (json.dumps(record, indent=1) + "\n").encode()
-
-
-def digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
-
-
-def damaged(path: str, what: str) -> InputError:
-    return Fault.DAMAGED_RECORD.in_file(
-        path, f"{what}. Restore it from a copy; `settle verify` names what changed."
-    )
 
 
 class Store:
     """A ledger as it stands. `days` are its entries' dates, in order, the opening book's too."""
 
-    def __init__(self, path: str, record: Record) -> None:
+    def __init__(self, path: str, record: LedgerRecord) -> None:
         self.path, self.record = path, record
         self.days = [date.fromisoformat(day) for day in record["days"]]
         self.head = self.days[-1] if self.days else None
-        self.opened_on: date | None = record["opened_on"] and date.fromisoformat(
-            record["opened_on"]
-        )
+        self.opened_on = date.fromisoformat(first) if (first := record["opened_on"]) else None
+        self.revisions = [loaded_revision(each) for each in record["revisions"]]
 
     def file(self, day: date, name: str) -> str:
         return os.path.join(self.path, "entries", day.isoformat(), name)
@@ -71,7 +49,7 @@ class Store:
         place = bisect_right(self.days, day)
         return self.days[place - 1] if place else None
 
-    def entry(self, day: date) -> Record:
+    def entry(self, day: date) -> EntryRecord:
         """An entry's own record, which must be the one that was posted."""
         path = self.file(day, ENTRY)
         try:
@@ -81,10 +59,9 @@ class Store:
             raise damaged(path, "is missing") from None
         if digest(content) != self.record["days"][day.isoformat()]:
             raise damaged(path, "has changed since it was posted")
-        with suppress(KeyError, TypeError, ValueError):
-            found: Record = json.loads(content)
-            if isinstance(found["files"], dict):
-                return found
+        with suppress(ValueError, RecursionError):
+            if fits(found := json.loads(content), EntryRecord):
+                return cast("EntryRecord", found)
         raise damaged(path, "is damaged")
 
     def check_entries(self) -> None:
@@ -94,11 +71,14 @@ class Store:
         if missing := self.record["days"].keys() - there:
             raise damaged(os.path.join(folder, min(missing)), "is missing")
 
-    def table(self, day: date, name: str) -> pl.DataFrame:
+    def table(self, day: date, name: Name) -> pl.DataFrame:
         return self.tables([day], name).drop("date")
 
-    def tables(self, days: Sequence[date], name: str, *filters: pl.Expr) -> pl.DataFrame:
-        """Some entries' rows in order, with their `date`. Each file is checked by its hash."""
+    def tables(self, days: Sequence[date], name: Name, *filters: pl.Expr) -> pl.DataFrame:
+        """Some entries' rows in order, with their `date`. Each file is checked by its hash.
+
+        `filters` are applied as the files are read, and so see only the stored columns.
+        """
         hashes = {day: self.entry(day)["files"].get(f"{name}.parquet") for day in days}
         paths = [
             _unchanged(self.file(day, f"{name}.parquet"), sha256)
@@ -106,34 +86,49 @@ class Store:
             if sha256
         ]
         if not paths:
-            return schema.empty(name).select(pl.lit(None, pl.Date).alias("date"), pl.all()).clear()
-        return _read(paths, pl.Schema({"date": pl.Date(), **schema.TABLES[name]}), filters)
+            return empty(name).select(pl.lit(None, pl.Date).alias("date"), pl.all()).clear()
+        return _read(paths, name, {"date": pl.Date(), **stored_schema(name)}, filters)
 
     def waiting(self) -> pl.DataFrame:
         """The trades that are kept for a later day."""
         if not self.record["waiting"]:
-            return schema.empty("trades")
+            return empty("trades")
         path = _unchanged(os.path.join(self.path, WAITING), self.record["waiting"])
-        return _read([path], schema.TABLES["trades"], ())
+        return _read([path], "trades", stored_schema("trades"), ())
 
-    def rule_file(self, sha256: str) -> str:
-        return _unchanged(os.path.join(self.path, "rules", sha256), sha256)
+    def closures_reading(self, data: ReferenceData) -> Reading:
+        """Remembered closures are read as they were on the night that they were given."""
+        is_given = any(each.role == "closures" for each in data.inputs)
+        return data.reading if is_given else reading_of(self.record["rules_reading"])
+
+    def with_remembered(self, data: ReferenceData) -> ReferenceData:
+        """`data`, with the ledger's closures unless it has its own, and likewise its specs."""
+        given, stored = {each.role for each in data.inputs}, []
+        for rule in self.record["rules"]:
+            if rule["role"] not in given:
+                path = os.path.join(self.path, "rules", rule["sha256"])
+                source = Source(_unchanged(path, rule["sha256"]), rule["role"])
+                source.name = rule["name"]
+                stored.append(Input(rule["role"], source))
+        if not stored and not data.fault:
+            return data
+        joined = data.over(stored, None, self.closures_reading(data))
+        joined.reading, joined.layouts = data.reading, data.layouts
+        return joined
 
 
-def _read(paths: list[str], columns: pl.Schema, filters: Sequence[pl.Expr]) -> pl.DataFrame:
-    with suppress(pl.exceptions.PolarsError, OSError):
-        rows = _scan(paths, columns)
-        found = (rows.filter(*filters) if filters else rows).collect()
-        if found.schema == columns:
-            return found
-    raise damaged(paths[0], f"{'or a later one ' * (len(paths) > 1)}is not a ledger's table")
-
-
-def _scan(paths: list[str], columns: pl.Schema) -> pl.LazyFrame:
+def _read(
+    paths: list[str], name: Name, columns: dict[str, pl.DataType], filters: Sequence[pl.Expr]
+) -> pl.DataFrame:
     scan = partial(pl.scan_parquet, paths, glob=False, hive_partitioning=False)
-    if schema.LATER_COLUMN in columns:
-        return scan(schema=columns, missing_columns="insert")
-    return scan()
+    found = None
+    with suppress(pl.exceptions.PolarsError, OSError):
+        # An entry from before there were options has no threshold.
+        rows = scan(schema=columns, missing_columns="insert") if name == "contracts" else scan()
+        found = (rows.filter(*filters) if filters else rows).collect()
+    if found is None or found.schema != columns or (table := loaded_table(name, found)) is None:
+        raise damaged(paths[0], f"{'or a later one ' * (len(paths) > 1)}is not a ledger's table")
+    return table
 
 
 def _unchanged(path: str, sha256: str) -> str:
@@ -145,56 +140,25 @@ def _unchanged(path: str, sha256: str) -> str:
     return os.path.abspath(path)
 
 
-def load(path: str) -> Store:
-    name = os.path.join(path, RECORD)
-    try:
-        with open(name, encoding="utf-8") as file:
-            record = json.load(file)
-    except (FileNotFoundError, NotADirectoryError):
-        if os.path.isdir(os.path.join(path, "entries")):
-            raise damaged(name, "is missing") from None
-        raise _no_ledger(path) from None
-    except (OSError, ValueError, RecursionError) as error:
-        raise Fault.DAMAGED_RECORD.in_file(
-            name, f"cannot be read: {error}. Restore it from a copy."
-        ) from None
-    if not isinstance(record, dict) or record.get("program") != PROGRAM:
-        raise Fault.NO_RECORD.in_file(
-            name, "is not the record of a settle ledger. Give a ledger's folder."
-        )
-    if record.get("format") != FORMAT:
-        cause = f"has format {record.get('format')!r}, and this version reads {FORMAT}. Upgrade."
-        raise Fault.NEWER_FORMAT.in_file(name, cause)
-    try:
-        _check_shape(record)
-        return Store(path, record)
-    except (KeyError, TypeError, ValueError):
-        raise Fault.DAMAGED_RECORD.in_file(name, "is damaged. Restore it from a copy.") from None
+def _load(path: str) -> Store:
+    if os.path.lexists(name := os.path.join(path, LEDGER.file)):
+        return Store(path, read_record(path, LEDGER, LedgerRecord))
+    if os.path.isdir(os.path.join(path, "entries")):
+        raise damaged(name, "is missing")
+    raise _no_ledger(path)
 
 
-def _check_shape(record: Record) -> None:
-    is_sound = (
-        record.keys() >= new_record().keys()
-        and all(isinstance(record[key], kind) for key, kind in _SHAPE.items())
-        and list(record["days"]) == sorted(str(date.fromisoformat(d)) for d in record["days"])
-        and all(r["role"] in RULE_ROLES and isinstance(r["name"], str) for r in record["rules"])
-        and all(re.fullmatch("[0-9a-f]{64}", rule["sha256"]) for rule in record["rules"])
-        and all(_is_revision(each) for each in record["revisions"])
-        and isinstance(record["opened_on"], str | None)
-        and record["opened_on"] != ""
-        and isinstance(record.get("notes", []), list)
-        and isinstance(record["rules_reading"].get("columns", {}), dict)
-        and isinstance(record["rules_reading"].get("encoding"), str | None)
-    )
-    if not is_sound:
-        raise ValueError
-
-
-def _is_revision(each: Record) -> bool:
-    date.fromisoformat(each["final_settlement_day"])
-    prices = (each["price"], each.get("published_price") or "0")
-    return all(re.fullmatch(r"-?\d+(\.\d+)?", price) for price in prices) and all(
-        isinstance(each[key], str) for key in ("product", "contract", "explanation")
+def _new_record() -> LedgerRecord:
+    return LedgerRecord(
+        program=LEDGER.program,
+        format=LEDGER.number,
+        opened_on=None,
+        waiting=None,
+        days={},
+        rules=[],
+        rules_reading={},
+        revisions=[],
+        set_aside=0,
     )
 
 
@@ -211,7 +175,7 @@ def opened(given: FilePath, to_write: bool = False) -> Iterator[Store]:
     if not os.path.isdir(path):
         raise _no_ledger(path)
     with held(path, to_write):
-        yield load(path)
+        yield _load(path)
 
 
 @contextmanager
@@ -224,8 +188,8 @@ def opened_or_new(given: FilePath) -> Iterator[Store]:
         )
     with held(path, True, make=True):
         names = {name for name in os.listdir(path) if not name.startswith(".")}
-        if names and not names & {RECORD, "entries"}:
+        if names and not names & {LEDGER.file, "entries"}:
             raise Fault.FOLDER_IN_USE.error(
                 f"{printable(path)} holds other files. Give a new or empty folder."
             )
-        yield load(path) if names else Store(path, new_record())
+        yield _load(path) if names else Store(path, _new_record())

@@ -3,26 +3,33 @@
 import json
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
 
 import polars as pl
 
 from settle.batch.verification import Difference, Verification, verify_run
+from settle.book.records import EntryRecord
+from settle.book.tables import EXPIRY, IS_FINAL, terms_of
 from settle.codes import Fault
 from settle.contracts.periods import read_period
-from settle.errors import SettleError
+from settle.errors import InputError, SettleError
 from settle.inputs.reference_data import ReferenceData
-from settle.ledger import schema
 from settle.ledger.closing import close_day, day_rows
+from settle.ledger.format_1 import TABLES, empty
 from settle.ledger.renaming import renamed
-from settle.ledger.store import ENTRY, RECORD, WAITING, Store, opened
-from settle.storage.records import file_change
+from settle.ledger.store import ENTRY, LEDGER, WAITING, Store, opened
+from settle.storage.records import damaged, file_change, fits
+from settle.tables.columns.exact_columns import MONEY
 from settle.tables.file_types import FilePath
+from settle.tables.size_limits import WHOLE_DIGITS
 from settle.tables.sources import as_path
 
 
 def is_ledger(path: str) -> bool:
-    return any(os.path.exists(os.path.join(path, name)) for name in (RECORD, "entries", ".staging"))
+    return any(
+        os.path.exists(os.path.join(path, name)) for name in (LEDGER.file, "entries", ".staging")
+    )
 
 
 def verify_ledger(path: FilePath) -> Verification:
@@ -36,22 +43,21 @@ def verify_ledger(path: FilePath) -> Verification:
                 found += _recomputed(store, day, previous)
             found += faults
             previous, is_sound = day, not faults
-        if not found and store.record["revisions"]:
+        if not found and store.revisions:
             found += _stray_revisions(store)
     return Verification(tuple(found), ())
 
 
 def _stray_revisions(store: Store) -> Iterator[Difference]:
-    is_final = pl.col("final_settlement_day").is_not_null()
-    finals = store.tables(store.days, "contracts", is_final)
-    settled = {*finals.select("product", "final_settlement_day").iter_rows()}
-    named = {*finals.select("product", "contract").iter_rows()}
-    for each in store.record["revisions"]:
-        product, contract = each["product"], each["contract"]
-        day = date.fromisoformat(each["final_settlement_day"])
+    finals = terms_of(store.tables(store.days, "contracts", IS_FINAL))
+    settled = {(each.product, each.final_settlement_day) for each in finals}
+    named = {each.key for each in finals}
+    for (product, contract), day, *_ in store.revisions:
         may_be_renamed = (period := read_period(contract)) and period.day
         if (product, contract) not in named and not (may_be_renamed and (product, day) in settled):
-            yield Difference("record", RECORD, f"adjusts {product} {contract}, which never settled")
+            yield Difference(
+                "record", LEDGER.file, f"adjusts {product} {contract}, which never settled"
+            )
 
 
 def _loose_files(store: Store) -> Iterator[Difference]:
@@ -61,7 +67,7 @@ def _loose_files(store: Store) -> Iterator[Difference]:
         if change := file_change(os.path.join(store.path, name), sha256):
             yield Difference("input", name, change)
     if store.opened_on and store.days[:1] != [store.opened_on]:
-        yield Difference("record", RECORD, f"has lost the opening book of {store.opened_on}")
+        yield Difference("record", LEDGER.file, f"has lost the opening book of {store.opened_on}")
     folder = os.path.join(store.path, "entries")
     for name in sorted(os.listdir(folder)) if os.path.isdir(folder) else ():
         if name not in store.record["days"] and not name.startswith("."):
@@ -85,49 +91,59 @@ def _chain(store: Store, day: date, previous: date | None) -> Iterator[Differenc
                     yield Difference("entry", name, f"{file} is {change}")
             elif file.endswith(".parquet"):
                 yield Difference("entry", name, f"{file} was added")
-    except (SettleError, KeyError, TypeError, ValueError):
+    except InputError:
         yield Difference("entry", name, f"{ENTRY} is damaged")
 
 
-def _in_place_of(store: Store, day: date) -> str:
-    try:
-        with open(store.file(day, ENTRY), "rb") as file:
-            other = date.fromisoformat(json.load(file)["date"])
-    except (OSError, KeyError, TypeError, ValueError):
-        return ""
-    return "" if other == day else f"holds the entry of {other}"
+def _in_place_of(store: Store, day: date) -> str | None:
+    entry = None
+    with suppress(OSError, ValueError, RecursionError), open(store.file(day, ENTRY), "rb") as file:
+        entry = json.load(file)
+    if entry and fits(entry, EntryRecord) and entry["date"] != day.isoformat():
+        return f"holds the entry of {entry['date']}"
+    return None
 
 
 def _recomputed(store: Store, day: date, previous: date | None) -> list[Difference]:
+    """Only our own errors show damage. Any other is a bug, and is left to be seen as one."""
     try:
-        dated = {name: store.tables([day], name) for name in schema.TABLES}
-        wrong = {name for name, table in dated.items() if not table["date"].eq_missing(day).all()}
+        dated = {name: store.tables([day], name) for name in TABLES}
+        wrong = {name for name, table in dated.items() if not (table["date"] == day).all()}
         stored = {name: table.drop("date") for name, table in dated.items()}
         if day == store.opened_on:
-            wrong |= {name for name in stored.keys() - {"positions"} if stored[name].height}
+            wrong |= {name for name in stored if name != "positions" and stored[name].height}
         else:
-            opening = store.table(previous, "positions") if previous else schema.empty("positions")
+            opening = store.table(previous, "positions") if previous else empty("positions")
             rows = day_rows(
                 renamed(opening, stored["renamed"]), stored["revised"], stored["trades"]
             )
-            closed = close_day(rows, stored["contracts"])
-            tables = {"cash": closed.cash, "positions": closed.positions, "expired": closed.expired}
+            if not _are_workable(rows, stored["contracts"]):
+                raise damaged(store.file(day, ""), "is damaged")
             wrong |= {
                 name
-                for name, table in tables.items()
+                for name, table in close_day(rows, stored["contracts"]).tables.items()
                 if not table.sort(pl.all()).equals(stored[name].sort(pl.all()))
             }
-    except (
-        SettleError,
-        pl.exceptions.PolarsError,
-        ArithmeticError,
-        KeyError,
-        TypeError,
-        ValueError,
-    ):
+    except SettleError:
         return [Difference("entry", day.isoformat(), "cannot be worked out from its own tables")]
     change = "{}.parquet is not what the day's positions, trades and prices give"
     return [Difference("entry", day.isoformat(), change.format(name)) for name in sorted(wrong)]
+
+
+def _are_workable(rows: pl.DataFrame, terms: pl.DataFrame) -> bool:
+    """Whether each expiry has one row of terms, and every figure is one that a post could store."""
+    limits = {"multiplier": WHOLE_DIGITS, "price": WHOLE_DIGITS, "quantity": 18}
+    return (
+        not terms.select(EXPIRY).is_duplicated().any()
+        and rows.join(terms, EXPIRY, how="anti").is_empty()
+        and terms["decimals"].is_between(0, MONEY.scale).all()
+        and all((table["multiplier"] > 0).all() for table in (rows, terms))
+        and all(
+            (column.abs() < 10 ** limits[column.name]).all()
+            for column in (*rows, *terms)
+            if column.name in limits
+        )
+    )
 
 
 def verify_folder(folder: FilePath, instead: ReferenceData) -> Verification:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
+from settle.brokers.files import StatementFiles
 from settle.clearing.back_adjustment import Link, back_adjusted
 from settle.clearing.market import Market
 from settle.clearing.restatement import restated_part
@@ -22,7 +23,6 @@ from settle.days.venue import PROVISIONAL
 from settle.errors import Message, UnknownTermError, listing, plural, quoted
 from settle.exact import as_multiplier, as_price
 from settle.inputs.given import open_inputs
-from settle.inputs.markets.market_data import read_market
 from settle.inputs.markets.prices import history_layout
 from settle.inputs.reference_data import ReferenceData
 from settle.outputs.result import Result
@@ -55,9 +55,8 @@ def continuous_table(
     role = _ROLES[method.roll_on] if method.roll_on else None
     given = open_inputs({"prices": prices})
     inputs = [each._replace(subject=each.subject or product.code) for each in given]
-    market = read_market(
-        inputs, data.products, data.reading, notes.append, price_layout=history_layout(role)
-    )
+    files = StatementFiles((), data.products, data.reading, notes.append)
+    market = files.market(inputs, history_layout(role))
     series, doubts = _holdings(product, first, last, market, method)
     if not series:
         return Result(COLUMNS, [], notes=notes)

@@ -5,24 +5,24 @@ from collections.abc import Callable, Set
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from settle.batch.totals import Sums
+from settle.brokers.files import StatementFiles
 from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.errors import Message, Problems, Warn, listing, quoted
-from settle.inputs.books.positions import HOLDINGS, Book, Positions, alike_but_for_case
+from settle.inputs.books.book import Book, Positions, alike_but_for_case
+from settle.inputs.books.positions import HOLDINGS
 from settle.inputs.books.quantity_columns import choices
-from settle.inputs.brokers.files import StatementFiles
-from settle.inputs.brokers.plain_tables import book_table
 from settle.inputs.reference_data import ReferenceData
 from settle.market_rules.levels import Finding, levels_of
 from settle.outputs.result import Result
 from settle.tables.cells.word_cells import choose
-from settle.tables.columns.chunks import Chunk, map_chunks
+from settle.tables.columns.chunks import Rows
 from settle.tables.file_types import File
 from settle.tables.sources import Source
 
@@ -45,13 +45,13 @@ def _by_wanted_series(rows: Positions, wanted: Callable[[Instrument], bool]) -> 
 
 
 def _net_positions(
-    book: Book, wanted: Callable[[Instrument], bool], by_owner: bool
+    book: Book[Any], wanted: Callable[[Instrument], bool], by_owner: bool
 ) -> tuple[pl.DataFrame, list[Instrument]]:
     """Net `quantity` by account and owner number, place in the list of contracts, and exemption."""
     numbers: dict[Instrument, int] = {}
     lock = threading.Lock()
 
-    def work(chunk: Chunk) -> tuple[Chunk, pl.DataFrame]:
+    def work(chunk: Any) -> tuple[Rows, pl.DataFrame]:
         rows = _by_wanted_series(book.positions(chunk), wanted)
         owner, exempt = np.zeros(len(rows.which), np.intp), np.zeros(len(rows.which), np.bool_)
         if by_owner and "owner" in chunk.frame.columns:
@@ -62,7 +62,7 @@ def _net_positions(
             places = [numbers.setdefault(c, len(numbers)) if c else 0 for c in rows.contracts]
             keep = np.array([bool(c and wanted(c)) for c in rows.contracts], np.bool_)
         if by_owner:
-            book.refuse_later_trades(rows, keep.tolist())
+            book.refuse_later_trades(chunk, keep[rows.which])
         numbered = (rows.accounts.numbers, owner, np.array(places, np.intp)[rows.which])
         columns = (*(column.astype(np.uint32) for column in numbered), exempt)
         frame = pl.DataFrame(dict(zip(_KEYS, columns, strict=True)) | {"quantity": rows.quantities})
@@ -71,27 +71,19 @@ def _net_positions(
     sums, problems = Sums(_KEYS, "quantity"), Problems()
     kinds = (pl.UInt32(), pl.UInt32(), pl.UInt32(), pl.Boolean(), pl.Int64())
     sums.add(pl.DataFrame(schema=list(zip([*_KEYS, "quantity"], kinds, strict=True))))
-    for chunk, frame in map_chunks(book.table, work):
+    for chunk, frame in book.each(work):
         problems.add(chunk.first_problems(), chunk.count)
         sums.add(frame)
     problems.raise_any()
     return sums.result(), list(numbers)
 
 
-def _open(positions: File, data: ReferenceData, on: date | None, warn: Warn) -> Book:
-    source = Source(positions, "positions")
-
-    def opened(table: Source) -> Book:
-        return Book(table, HOLDINGS, data.products, on, data.reading, warn)
-
-    return StatementFiles(data.layouts, data.products, data.reading, warn, on).book(
-        source,
-        lambda: opened(source),
-        lambda file: opened(book_table(file, on, warn, as_held=True)),
-    )
+def _open(positions: File, data: ReferenceData, on: date | None, warn: Warn) -> Book[Any]:
+    files = StatementFiles(data.layouts, data.products, data.reading, warn, on)
+    return files.book(Source(positions, "positions"), HOLDINGS, as_held=True)
 
 
-def _notes(book: Book, frame: pl.DataFrame) -> list[Message]:
+def _notes(book: Book[Any], frame: pl.DataFrame) -> list[Message]:
     accounts = book.names.gather(frame["account"].unique())
     return book.notes() + alike_but_for_case(accounts, "accounts")
 
@@ -124,16 +116,14 @@ def _by_strike(contract: Instrument) -> tuple[Decimal, str]:
     return contract.strike or Decimal(0), contract.right or ""
 
 
-def _with_owners(frame: pl.DataFrame, book: Book, warn: Warn) -> pl.DataFrame:
+def _with_owners(frame: pl.DataFrame, book: Book[Any], warn: Warn) -> pl.DataFrame:
     """A row with no owner takes the one on its account's other rows, or else is its account's."""
     owner = pl.col("owner")
     if (frame["owner"] > 0).any():
         is_shared = owner.filter(owner > 0).n_unique().over("account") > 1
         for account in frame.filter((owner == 0) & is_shared)["account"].head(1):
             cause = f"account {quoted(book.names[account])} has several owners, and rows with none."
-            raise Fault.MISSING_VALUE.in_file(
-                book.table.name, f"{cause} Fill those in.", None, "owner"
-            )
+            raise Fault.MISSING_VALUE.in_file(book.name, f"{cause} Fill those in.", None, "owner")
         frame = frame.with_columns(
             owner=pl.when(owner > 0).then(owner).otherwise(owner.max().over("account"))
         )

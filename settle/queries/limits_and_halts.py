@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from settle.brokers.files import StatementFiles
 from settle.clearing.market import Market
 from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
@@ -15,7 +16,6 @@ from settle.days.dates import Day, as_date
 from settle.errors import Message, SettleError, Warn, listing
 from settle.inputs.events import EVENTS, read_events
 from settle.inputs.given import open_inputs
-from settle.inputs.markets.market_data import read_market
 from settle.inputs.reference_data import ReferenceData
 from settle.market_rules.halts import State, replay
 from settle.market_rules.price_limits import LimitPrices, fair_value_day
@@ -51,7 +51,8 @@ def _figure(value: Figure) -> Decimal:
 
 
 def price_market(prices: NamedFiles | None, data: ReferenceData, warn: Warn) -> Market:
-    return read_market(open_inputs({"prices": prices}), data.products, data.reading, warn)
+    files = StatementFiles((), data.products, data.reading, warn)
+    return files.market(open_inputs({"prices": prices}))
 
 
 def limit_prices(

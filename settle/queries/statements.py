@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import polars as pl
 
+from settle.book.tables import HOLDER
 from settle.codes import Caution, Fault
 from settle.contracts.tickers.dated import book_name
 from settle.errors import Message, listing, plural, printable, quoted, suggestion
-from settle.inputs.books.trade_columns import HOLDER
 from settle.ledger.store import Store, opened
 from settle.outputs.columns import Columns, amount_texts, multiplier_texts, price_texts
 from settle.outputs.result import Result
@@ -54,23 +54,20 @@ def positions(path: FilePath, on: date | None) -> Result:
 
 
 def _readable_again(book: pl.DataFrame) -> pl.DataFrame:
+    """A future whose bare date would be read back as another contract takes a longer name."""
     product, contract = pl.col("product").cast(pl.String), pl.col("contract").cast(pl.String)
-    days = (
-        book.select(product, contract)
-        .unique()
-        .filter(contract.str.len_bytes() == len("YYYY-MM-DD"))
-    )
-    for code, label in days.iter_rows():
+    futures = book.filter(contract == pl.col("expiry").cast(pl.String))
+    for code, label in futures.select(product, contract).unique().iter_rows():
         if (name := book_name(code, label)) != label:
             is_it = (product == code) & (contract == label)
             book = book.with_columns(contract=pl.when(is_it).then(pl.lit(name)).otherwise(contract))
-    return book
+    return book.drop("expiry")
 
 
 def _netted(book: pl.DataFrame, notes: list[Message]) -> pl.DataFrame:
     """Only an opening book may hold one position at several prices."""
     price, is_mixed = pl.col("price"), pl.col("price").n_unique() > 1
-    netted = book.group_by(*HOLDER, "multiplier").agg(
+    netted = book.group_by(*HOLDER, "expiry", "multiplier").agg(
         pl.col("quantity").sum(), pl.when(~is_mixed).then(price.first()), mixed=is_mixed
     )
     netted = netted.filter(pl.col("quantity") != 0)
@@ -157,10 +154,10 @@ def _check_account(store: Store, account: str) -> None:
     """An account may be quiet for a while, but one that was never seen is a slip."""
     known = set(store.waiting()["account"].unique())
     for day in reversed(store.days):
-        for name in ("cash", "positions"):
-            known.update(store.table(day, name)["account"].unique())
-            if account in known:
-                return
+        known.update(store.table(day, "cash")["account"].unique())
+        known.update(store.table(day, "positions")["account"].unique())
+        if account in known:
+            return
     if account not in known:
         remedy = printable(suggestion(account, sorted(known))) or " Check its spelling."
         raise Fault.UNKNOWN_ACCOUNT.error(f"The ledger has no account {quoted(account)}.{remedy}")

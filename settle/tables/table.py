@@ -27,7 +27,6 @@ from settle.tables.formats.delimited import Delimited
 from settle.tables.formats.signatures import check_opening, check_signature, is_html
 from settle.tables.headers import Header, Layout, is_loose
 from settle.tables.pieces import Piece, Record
-from settle.tables.prepared import Prepared, PreparedRows
 from settle.tables.reading import DECIMAL_MARKS, Reading
 from settle.tables.size_limits import FIELD_CHARACTERS, TABLE_ROWS
 from settle.tables.sources import Source
@@ -59,8 +58,6 @@ class _Format(Protocol):
 
 
 def _open(source: Source, layout: Layout, reading: Reading, warn: Warn) -> _Format:
-    if isinstance(source, Prepared):
-        return PreparedRows(source, layout)
     start = next(source.blocks(), b"")[:_OPENING_BYTES]
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from settle.tables.workbooks.workbook import Workbook
@@ -90,7 +87,29 @@ def _each_value(table: "Table", roles: Sequence[str]) -> Iterator[str]:
                     yield text
 
 
-class Table:
+class Conventions:
+    """How some columns are written. These are the plainest: roles for titles, ISO dates, points."""
+
+    def __init__(self, name: str, roles: Iterable[str]) -> None:
+        self.name = name
+        self.positions: Mapping[str, int] = {role: n for n, role in enumerate(roles)}
+        self.loose: set[str] = set()
+        self.warn: Warn = lambda _: None
+
+    def title(self, role: str) -> str:
+        return role
+
+    def settled(self, doubt: str, roles: Iterable[str], judge: Callable[[Iterable[str]], T]) -> T:
+        return judge(())
+
+    def order(self) -> str | None:
+        return None
+
+    def number(self, text: str) -> Decimal:
+        return number_cells.read_number(text, ".")
+
+
+class Table(Conventions):
     """An open input. `distinct` runs through some columns' values when a doubt needs settling."""
 
     def __init__(
@@ -103,7 +122,7 @@ class Table:
     ) -> None:
         self.source = source
         self.name = source.name
-        self.reading = reading = source.reading if isinstance(source, Prepared) else reading
+        self.reading = reading
         self.layout = layout
         self._format = _open(source, layout, reading, warn)
         self._distinct = distinct
@@ -133,11 +152,8 @@ class Table:
         return self.header.cells[self.positions[role]].strip() if role in self.positions else role
 
     def problem(self, line: int, role: str | None, cause: Message) -> Problem:
-        if role and isinstance(self.source, Prepared):
-            return Problem(self.name, line, self.source.title(line, role), cause)
-        return Problem(
-            self.name, line, self.title(role) if role else None, Fault.SURPLUS_FIELDS.says(cause)
-        )
+
+        return Problem(self.name, line, self.title(role) if role else None, cause)
 
     def settled(self, doubt: str, roles: Iterable[str], judge: Callable[[Iterable[str]], T]) -> T:
         """What the whole file says about a doubt. It is read for that only once, and if asked."""

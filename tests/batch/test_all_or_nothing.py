@@ -45,7 +45,7 @@ def test_an_earlier_run_is_replaced_only_with_overwrite_and_by_the_same_bytes(bo
     book(3)
     run()
     first = contents()
-    with pytest.raises(settle.SettleError, match="--overwrite"):
+    with pytest.raises(settle.SettleError, match="overwrite=True"):
         run()
     run(overwrite=True)
     assert contents() == first

@@ -96,6 +96,9 @@ def test_two_final_prices_are_an_error_that_names_both(cli, write):
 def test_conflicting_prices_are_an_error(cli, write):
     write("prices.csv", "date,symbol,price\n2026-12-18,ESZ6,6000\n2026-12-18,ESZ26,6000.25")
     assert "line 3" in cli("final book.csv --prices prices.csv").err
+    write("es.csv", "account,symbol,quantity,price\nA,ESZ6,1,6000")
+    outcome = cli("final es.csv --prices prices.csv")
+    assert (outcome.code, outcome.err.count("line 3")) == (2, 1)
 
 
 def test_a_position_in_rupee_points_draws_a_warning(cli, write):

@@ -74,7 +74,7 @@ def test_its_name_wins_over_a_later_or_another_librarys(write, name):
         (", close = 12:00:00", "", "needs its close"),
         ("close = 12:00:00", "close = 09:00:00", "after the open"),
         ("{ open", "{ since = 2026-06-01, open", "must cover first_day"),
-        ("GULF", "NYSE", "--closures"),
+        ("GULF", "NYSE", "closures="),
         ("GULF", '"A&B"', "a name must be"),
     ],
 )

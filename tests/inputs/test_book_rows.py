@@ -78,14 +78,14 @@ def test_a_brokers_file_with_no_multiple_of_a_lot_is_in_lots(mark):
     ],
 )
 def test_quantities_that_could_be_either_are_refused(mark, lines):
-    with pytest.raises(settle.InputError, match="--quantity-in"):
+    with pytest.raises(settle.InputError, match="quantity_in="):
         mark(*lines)
 
 
 def test_a_plain_file_of_whole_lots_is_warned_of_even_under_strict(mark):
     run = mark(PLAIN, NIFTY.format(65), strict=True)
     assert paid(run) == 42250
-    assert "--quantity-in" in said(run)
+    assert "quantity_in=" in said(run)
     assert not mark(PLAIN, NIFTY.format(65), NIFTY.format(1)).warnings
 
 
@@ -137,9 +137,9 @@ def test_a_total_or_footer_is_passed_over_with_a_note(mark, row):
         ("filled qty", "2", f"{ES},1", "not wholly filled"),
         ("exit price", "", f"{ES},6002", "closed round trip"),
         ("status", "Open", f"{ES},Closed", "closed round trip"),
-        ("trade date", "2026-12-16", f"{ES},2026-12-17", "after --on"),
-        ("date/time", "20261216;093000", f"{ES},20261217;093000", "after --on"),
-        ("fill time", "12/16/2026 9:00", f"{ES},12/17/2026 9:00:01 AM", "after --on"),
+        ("trade date", "2026-12-16", f"{ES},2026-12-17", "after on="),
+        ("date/time", "20261216;093000", f"{ES},20261217;093000", "after on="),
+        ("fill time", "12/16/2026 9:00", f"{ES},12/17/2026 9:00:01 AM", "after on="),
         ("note", "", "Total,ESZ6,500,6000", "subtotal"),
         ("note", "", "Total Return Fund,,2,6000", "product is missing"),
         ("LevelOfDetail", "LOT", f"{ES},SUMMARY", "level of detail"),

@@ -7,8 +7,8 @@ from decimal import Decimal
 
 import pytest
 
+from settle.brokers.flex.statement import is_flex, read_flex
 from settle.errors import InputError
-from settle.inputs.brokers.flex import is_flex, read_flex
 from settle.tables import sources
 from settle.tables.reading import Reading
 
@@ -86,7 +86,7 @@ def test_every_format_of_date_and_time(read, day, clock):
 
 def test_slashes_are_settled_by_another_row_or_the_user_and_never_guessed(read):
     fill, share = trade(tradeDate="03/02/2026"), trade(assetCategory="STK", tradeDate="03/13/2026")
-    with pytest.raises(InputError, match=r'line 4, column "tradeDate".*--date-order'):
+    with pytest.raises(InputError, match=r'line 4, column "tradeDate".*date_order='):
         read(flex(part(Trades=[fill])))
     assert read(flex(part(Trades=[fill, share]))).items[0].trade_date == date(2026, 3, 2)
     assert read(flex(part(Trades=[fill])), date_order="dmy").items[0].trade_date == date(2026, 2, 3)
@@ -239,7 +239,7 @@ REPLY = (
         (WHOLE.replace("ESH6", "&other;"), "line 4: .* undefined entity"),
         ('<!DOCTYPE a [<!ENTITY other "ESH6">]>' + WHOLE, "line 1: has a DOCTYPE"),
         ('<!DOCTYPE a SYSTEM "other.dtd">' + WHOLE, "line 1: has a DOCTYPE"),
-        ('<?xml version="1.0" encoding="none"?>' + WHOLE, "--encoding"),
+        ('<?xml version="1.0" encoding="none"?>' + WHOLE, "encoding="),
         ("<FlexQueryResponse>" + "<a>" * 100, "nested too deeply"),
         (REPLY, "1012: Token has expired"),
         (flex(part(StmtFunds=[])), "no section that is read"),

@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 from openpyxl import Workbook
 
+from settle.brokers.layouts.language import Action, Columns, FileKeys, compiled, parse_layout
+from settle.brokers.layouts.statement import shipped_layouts
+from settle.brokers.recognise import read_statement
 from settle.errors import InputError
-from settle.inputs.brokers.layout import Action, Columns, Terms, parse_layout
-from settle.inputs.brokers.patterns import compiled
-from settle.inputs.brokers.recognise import read_statement, shipped_layouts
 from settle.tables.reading import Reading
 from settle.tables.sources import Source
 
@@ -210,7 +210,7 @@ def test_a_statement_saved_again_says_the_same(read, text):
     ("text", "message"),
     [
         (CASH.replace("Trade Paired", "Manual Adjustment"), "line 4: .* no rule .*Manual Adj"),
-        (CASH.replace("2026-12-01", "01/12/2026"), "--date-order"),
+        (CASH.replace("2026-12-01", "01/12/2026"), "date_order="),
         (CASH.replace("Currency", "Date"), 'two columns are "Date"'),
         (CASH.replace("Currency", "Money"), 'no column "Currency"'),
         (CASH[:-12], "line 4: the last row is cut off"),
@@ -241,7 +241,7 @@ def test_a_plain_file_that_shares_some_headers_is_no_statement(read):
 
 
 def test_a_users_layout_outranks_a_shipped_one(read):
-    own = (ROOT / "settle/inputs/layouts/tradovate-cash-history.toml").read_text()
+    own = (ROOT / "settle/brokers/layouts/tradovate-cash-history.toml").read_text()
     own = own.replace('"Fund Transaction"', '"Fund Transaction", "Gift"')
     assert read(CASH.replace("Trade Paired", "Gift"), own).passed_over == {"transfers": 2}
 
@@ -272,9 +272,9 @@ def test_a_pattern_that_would_backtrack_for_ever_ends():
 
 
 def test_shipped_layouts_have_sources_and_the_manual_has_every_key():
-    assert all(layout.terms.source for layout in shipped_layouts())
+    assert all(layout.keys.source for layout in shipped_layouts())
     page = (ROOT / "docs/layouts.md").read_text()
-    keys = (*Terms._fields, *Action._fields, *Columns._fields)
+    keys = (*FileKeys._fields, *Action._fields, *Columns._fields)
     assert [key for key in keys if f"`{key}`" not in page] == []
 
 

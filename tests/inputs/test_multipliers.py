@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from settle.errors import InputError
-from settle.inputs.books.opening import read_opening
+from settle.inputs.books.book_frames import read_opening
 from settle.inputs.reference_data import ReferenceData
 from settle.tables.reading import Reading
 from settle.tables.sources import Source

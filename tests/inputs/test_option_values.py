@@ -176,15 +176,17 @@ def test_elsewhere_an_options_price_is_never_the_index(value, prices):
         "2025-02-27,BANKNIFTY,2025-02-11,48000",
     ],
 )
-def test_a_recent_products_bad_price_fails_only_its_holder(value, warned, row):
+def test_a_bad_price_fails_only_its_holder(value, warned, row):
     prices = PRICES + f"2025-02-27,NIFTY,2025-02,22500\n{row}\n"
-    assert (value("NIFTY 2025-02", prices=prices), warned) == ("22500.00", [])
+    assert value("NIFTY 2025-02", prices=prices) == "22500.00"
+    assert [(each.code, each.place.line) for each in warned] == [("bad_price_row", 3)]
     assert "prices, line 3, column" in value("BANKNIFTY 2025-02", prices=prices)
 
 
 @pytest.mark.parametrize("row", ["2025-09-19,SET,abc", "someday,SET,6650"])
 def test_a_bad_value_fails_only_a_run_that_needs_it(value, warned, row):
-    assert (value(ES, index=values(row, "2025-09-19,ES,6650")), warned) == ("6650.00", [])
+    assert value(ES, index=values(row, "2025-09-19,ES,6650")) == "6650.00"
+    assert [(each.code, each.place.line) for each in warned] == [("bad_price_row", 2)]
     for name in (AM, ES):
         assert "index, line 2, column" in value(name, index=values(row))
 

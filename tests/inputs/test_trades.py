@@ -6,8 +6,8 @@ from decimal import Decimal
 import polars as pl
 import pytest
 
+from settle.book.tables import TRADE
 from settle.errors import InputError
-from settle.inputs.books.trade_columns import TRADE
 from settle.inputs.books.trades import read_trades
 from settle.inputs.reference_data import ReferenceData
 from settle.tables.reading import Reading
@@ -156,7 +156,7 @@ def test_a_timestamp_that_leaves_no_doubt(read, written, reading):
         ("", ROW.replace(",2,", ",0,"), "the quantity is zero"),
         ("", ROW.replace("6800.25", ""), "the price is missing"),
         ("", ROW.replace("2026-03-02", ""), "the date is missing"),
-        ("", ROW.replace("2026-03-02", "02/03/2026"), "--date-order"),
+        ("", ROW.replace("2026-03-02", "02/03/2026"), "date_order="),
         ("", ROW.replace("-02", "-02 18:05"), "no UTC offset"),
         ("", "7,2009-03-02T18:05:00-06:00,A,ES,2009-03,2,700", "outside the 2009-03-02 session"),
         ("", f"1.23457E+15{ROW[1:]}", "rounded this id"),

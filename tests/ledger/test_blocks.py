@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import settle
-from settle.ledger import groups
+from settle.tables.columns import groups
 
 
 def test_a_day_worked_out_in_many_blocks_verifies_as_one(examples, monkeypatch):

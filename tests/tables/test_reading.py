@@ -119,28 +119,28 @@ def test_it_reads_as_the_clean_file_does(cash, name):
 def test_the_rest_of_the_file_settles_a_doubtful_number(cash):
     rows = f'{HEADER}\nA,ES,2017-06,"1,200",2400\n' + "A,ES,2017-06,1,2400\n" * 30
     assert cash(rows + "A,ES,2017-06,1,200.50").startswith("A,ES,2017-06,1200,")
-    with pytest.raises(settle.InputError, match=r"line 2.*--decimal"):
+    with pytest.raises(settle.InputError, match=r"line 2.*decimal="):
         cash(rows)
     assert cash(rows, decimal="point").startswith("A,ES,2017-06,1200,")
 
 
 def test_a_date_that_stays_ambiguous_names_the_option(cash):
     book = CLEAN.replace("2017-06", "01/06/2017")
-    with pytest.raises(settle.InputError, match="--date-order"):
+    with pytest.raises(settle.InputError, match="date_order="):
         cash(book)
     assert cash(book, date_order="dmy") == CASH
 
 
 def test_another_code_page_must_be_named(cash):
     book = CLEAN.replace("Müller", "Иванов").encode("cp1251")
-    with pytest.raises(settle.InputError, match=r"line 3.*--encoding"):
+    with pytest.raises(settle.InputError, match=r"line 3.*encoding="):
         cash(book)
     assert "Иванов" in cash(book, encoding="cp1251")
 
 
 def test_two_columns_that_could_be_one_must_be_told_apart(cash):
     book = CLEAN.replace("price", "Mark,Trade Price").replace("0\n", "0,1\n")
-    with pytest.raises(settle.InputError, match="--column price="):
+    with pytest.raises(settle.InputError, match=r'columns=\{"price": '):
         cash(book)
     assert cash(book, columns={"price": "mark"}) == CASH
 

@@ -291,5 +291,5 @@ def test_a_damaged_workbook_gives_rows_or_our_error(content, place, piece):
 )
 def test_an_encoding_is_suggested_but_never_guessed(encoding, names):
     lines = [",".join(HEADER), *(f"{name},ES,2026-12,1,5990" for name in names), ""]
-    with pytest.raises(settle.InputError, match=f'--encoding {encoding} reads "{names[0]}"'):
+    with pytest.raises(settle.InputError, match=f'encoding="{encoding}". reads "{names[0]}"'):
         read("\n".join(lines).encode(encoding))

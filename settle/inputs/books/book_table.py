@@ -8,7 +8,7 @@ import polars as pl
 
 from settle.errors import Warn
 from settle.tables.cells.safe_text import IS_GUARDED
-from settle.tables.columns.chunks import SPACES, Chunk, Mask, telling_values
+from settle.tables.columns.chunks import SPACES, Chunk, Mask, Rows, telling_values
 from settle.tables.headers import Layout, folded
 from settle.tables.reading import Reading
 from settle.tables.size_limits import FIELD_CHARACTERS, HEADER_LINES
@@ -108,11 +108,11 @@ def keep_rows(chunk: Chunk, keep: Mask) -> None:
     chunk.integers = {role: column.filter(keep) for role, column in chunk.integers.items()}
 
 
-def no_rows(chunk: Chunk) -> Mask:
+def no_rows(chunk: Rows) -> Mask:
     return np.zeros(len(chunk.lines), np.bool_)
 
 
-def user_texts(chunk: Chunk, role: str) -> pl.Series:
+def user_texts(chunk: Rows, role: str) -> pl.Series:
     """A column of users' own text, without outer spaces or a formula guard."""
     column = chunk.frame[role].fill_null("")
     chunk.fail((column.str.len_chars() > FIELD_CHARACTERS).to_numpy(), role, TOO_LONG)

@@ -16,8 +16,8 @@ from settle.inputs.books.strike_columns import Cuts, StrikeColumn
 from settle.inputs.names.naming import Naming
 from settle.integer_columns import Integers
 from settle.tables.columns.chunks import Chunk
-from settle.tables.columns.distinct_rows import Groups, grouped
 from settle.tables.columns.distinct_texts import Numbering
+from settle.tables.columns.groups import Distinct, grouped
 from settle.tables.table import Table
 
 _MOST_UNKNOWN = 2_000
@@ -54,12 +54,12 @@ class ContractColumns:
 
     def _groups(
         self, columns: list[tuple[Integers, int]], dated: Days | None
-    ) -> tuple[Groups, list[date | None]]:
+    ) -> tuple[Distinct, list[date | None]]:
         if not dated:
             groups = grouped(columns)
             return groups, [self._on] * len(groups.keys[0])
         which, (*keys, days) = grouped([*columns, (dated.which, len(dated.found))])
-        return Groups(which, keys), [dated.found[n] for n in days.tolist()]
+        return Distinct(which, keys), [dated.found[n] for n in days.tolist()]
 
     def _spellings(self, numbers: list[Integers]) -> list[tuple[str, ...]]:
         texts = (

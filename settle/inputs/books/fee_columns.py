@@ -7,13 +7,12 @@ import polars as pl
 
 from settle.codes import Caution, Fault
 from settle.errors import Message, Place, quoted
-from settle.inputs.books.book_frames import with_nulls
+from settle.inputs.books.book import Positions
 from settle.inputs.books.book_table import BookTable
-from settle.inputs.books.positions import Positions
 from settle.integer_columns import Integers
 from settle.tables.columns import number_columns
 from settle.tables.columns.chunks import SPACES, Chunk
-from settle.tables.columns.exact_columns import MONEY, stored
+from settle.tables.columns.exact_columns import MONEY, stored, with_nulls
 from settle.tables.headers import folded
 
 FEE_HEADERS = (
@@ -42,9 +41,8 @@ class FeeColumn:
         self._currencies = table.headed("fee_currency", _CURRENCY)
         self._signs: set[int] = set()
 
-    def read(self, rows: Positions) -> pl.Series:
+    def read(self, chunk: Chunk, rows: Positions) -> pl.Series:
         """Each row's total in whole minor units of its product's currency; null where empty."""
-        chunk = rows.chunk
         self._refuse_others(chunk)
         if "fee" not in chunk.frame.columns:
             return pl.Series(dtype=MONEY).extend_constant(None, len(chunk.lines))

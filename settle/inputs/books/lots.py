@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import date
+from functools import cache
 from math import gcd
 from typing import NamedTuple
 
@@ -10,12 +11,11 @@ import numpy as np
 
 from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
-from settle.contracts.products import Products
 from settle.errors import Message, Place, UnknownTermError, quoted
 from settle.inputs.books.book_table import BookTable, figures, holding
 from settle.inputs.books.multiplier_column import eves
 from settle.integer_columns import Integers
-from settle.tables.columns.chunks import Chunk, Mask
+from settle.tables.columns.chunks import Chunk, Mask, Rows
 from settle.tables.headers import folded
 
 _BROKERS_HEADERS = (
@@ -54,9 +54,8 @@ class Evidence(NamedTuple):
 class Lots:
     """The lots of one file's contracts, each on its day, and what that file's quantities count."""
 
-    def __init__(self, table: BookTable, products: Products) -> None:
-        self._table, self._products = table, products
-        self._lots: dict[tuple[Instrument, date | None], Lot] = {}
+    def __init__(self, table: BookTable) -> None:
+        self._table, self._lot = table, cache(lot_of)
         titles = [folded(cell[:200]) for cell in table.header.cells]
         self._is_brokers = any(re.fullmatch(_BROKERS_HEADERS, title) for title in titles)
         self._worded = [r for r in table.positions if r in table.spare or r == "instrument"]
@@ -78,22 +77,7 @@ class Lots:
     def of(
         self, contracts: Sequence[Instrument | None], days: Sequence[date | None]
     ) -> list[Lot | None]:
-        """Each contract's lot; None for one that is not Indian."""
-        return [
-            self._lot(contract, day) if contract and self._is_indian(contract) else None
-            for contract, day in zip(contracts, days, strict=True)
-        ]
-
-    def _is_indian(self, contract: Instrument) -> bool:
-        return self._products.product(contract.product).about.currency == "INR"
-
-    def _lot(self, contract: Instrument, on: date | None) -> Lot:
-        if known := self._lots.get((contract, on)):
-            return known
-        last = contract.final_settlement_day
-        size = _size(contract, min(on or last, last))
-        sizes = {size, *(_size(contract, day) for day in (*eves(contract, last), last))}
-        return self._lots.setdefault((contract, on), Lot(size, frozenset(sizes - {0, 1})))
+        return list(map(self._lot, contracts, days))
 
     def evidence(
         self, chunk: Chunk, lots: list[Lot | None], which: Integers, quantities: Integers
@@ -134,40 +118,6 @@ class Lots:
             self._table.name, f"{doubt}. {_FLAG}", None, self._table.title(self.role)
         )
 
-    def from_units(
-        self,
-        chunk: Chunk,
-        contracts: Sequence[Instrument | None],
-        of: list[Lot | None],
-        which: Integers,
-        units: Integers,
-        may_be_odd: bool,
-    ) -> tuple[Integers, Mask]:
-        """Indian quantities divided by their lot. Others count contracts already.
-
-        With `may_be_odd`, what a change of lot may have left over stays in units, and is marked.
-        """
-        sizes = np.array([lot.size if lot else 1 for lot in of], np.int64)[which]
-        lots, rest = np.divmod(units, np.maximum(sizes, 1))
-        odd = np.zeros(len(which), np.bool_)
-        if may_be_odd and rest.any():
-            steps = np.array([gcd(*lot.sizes) or 1 if lot else 1 for lot in of], np.int64)[which]
-            odd = (rest != 0) & (units % steps == 0)
-
-        def cause(row: int) -> Message:
-            contract = contracts[which[row]]
-            if not sizes[row]:
-                return Fault.UNKNOWN_TERM.says(
-                    f"the lot of {contract} is not known. Add it with --products."
-                )
-            return Fault.NOT_WHOLE_LOTS.says(
-                f"{units[row]} units are not whole lots of {contract}, whose lot is {sizes[row]}. "
-                "Correct the quantity, or --quantity-in."
-            )
-
-        chunk.fail((((rest != 0) & ~odd) | (sizes == 0)) & ~chunk.bad, self.role, cause)
-        return np.where(odd, units, lots), odd
-
     def note(self, as_units: bool, all_whole: bool) -> Message | None:
         """What to say of a file that has not said, once it has been read."""
         name = self._table.name
@@ -184,6 +134,51 @@ class Lots:
                 f"Brokers count units. {_FLAG}",
             )
         return None
+
+
+def lot_of(contract: Instrument | None, on: date | None) -> Lot | None:
+    """None unless the contract is Indian."""
+    if contract is None or contract.spec.about.currency != "INR":
+        return None
+    last = contract.final_settlement_day
+    size = _size(contract, min(on or last, last))
+    sizes = {size, *(_size(contract, day) for day in (*eves(contract, last), last))}
+    return Lot(size, frozenset(sizes - {0, 1}))
+
+
+def lots_from_units(
+    chunk: Rows,
+    role: str,
+    contracts: Sequence[Instrument | None],
+    of: list[Lot | None],
+    which: Integers,
+    units: Integers,
+    may_be_odd: bool,
+) -> tuple[Integers, Mask]:
+    """Indian quantities divided by their lot. Others count contracts already.
+
+    With `may_be_odd`, what a change of lot may have left over stays in units, and is marked.
+    """
+    sizes = np.array([lot.size if lot else 1 for lot in of], np.int64)[which]
+    lots, rest = np.divmod(units, np.maximum(sizes, 1))
+    odd = np.zeros(len(which), np.bool_)
+    if may_be_odd and rest.any():
+        steps = np.array([gcd(*lot.sizes) or 1 if lot else 1 for lot in of], np.int64)[which]
+        odd = (rest != 0) & (units % steps == 0)
+
+    def cause(row: int) -> Message:
+        contract = contracts[which[row]]
+        if not sizes[row]:
+            return Fault.UNKNOWN_TERM.says(
+                f"the lot of {contract} is not known. Add it with --products."
+            )
+        return Fault.NOT_WHOLE_LOTS.says(
+            f"{units[row]} units are not whole lots of {contract}, whose lot is {sizes[row]}. "
+            "Correct the quantity, or --quantity-in."
+        )
+
+    chunk.fail((((rest != 0) & ~odd) | (sizes == 0)) & ~chunk.bad, role, cause)
+    return np.where(odd, units, lots), odd
 
 
 def refuse_doubtful_lots(

@@ -17,10 +17,10 @@ from settle.errors import InputError, Message, Place, SettleError, quoted
 from settle.exact import as_multiplier
 from settle.inputs.books.book_table import BookTable, no_rows
 from settle.integer_columns import ROOM, Integers, integers, largest
-from settle.tables.columns.chunks import Chunk, Mask
-from settle.tables.columns.distinct_rows import compact
+from settle.tables.columns.chunks import Chunk, Mask, Rows
 from settle.tables.columns.distinct_texts import Numbering
 from settle.tables.columns.exact_columns import MULTIPLIER, figures_of
+from settle.tables.columns.groups import compact
 from settle.tables.size_limits import FIELD_CHARACTERS, QUANTITY_DIGITS
 from settle.tables.table import TOO_LONG
 
@@ -185,7 +185,7 @@ def _times(values: Integers, ratios: list[Fraction], which: Integers) -> tuple[I
 
 
 def multipliers(
-    chunk: Chunk,
+    chunk: Rows,
     contracts: Sequence[Instrument | None],
     days: Sequence[date | None],
     which: Integers,

@@ -12,8 +12,8 @@ from settle.errors import CellError, Message
 from settle.inputs.books.strike_columns import Strikes
 from settle.integer_columns import Integers
 from settle.tables.columns.chunks import Chunk, Mask
-from settle.tables.columns.distinct_rows import compact
 from settle.tables.columns.distinct_texts import Numbering
+from settle.tables.columns.groups import compact
 
 
 class Named(NamedTuple):

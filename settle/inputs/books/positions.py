@@ -1,36 +1,36 @@
-"""Read a book of positions, a chunk at a time."""
+"""Read a plain file of positions, a chunk at a time."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator
 from datetime import date
-from typing import NamedTuple
+from typing import TypeVar
 
 import numpy as np
 import polars as pl
 
 from settle.codes import Caution, Fault
-from settle.contracts.instrument import Instrument
 from settle.contracts.products import Products
-from settle.errors import Message, Place, Warn, listing, plural, quoted
-from settle.inputs.books.book_table import BookTable, holding, keep_rows, no_rows, user_texts
+from settle.errors import Message, Place, Warn, plural
+from settle.inputs.books.book import Book, Names, Positions
+from settle.inputs.books.book_table import BookTable, holding, keep_rows, no_rows
 from settle.inputs.books.contract_columns import ContractColumns
 from settle.inputs.books.day_columns import DayColumn, Days
-from settle.inputs.books.lots import Evidence, Lots, refuse_doubtful_lots
+from settle.inputs.books.lots import Evidence, Lots, lots_from_units, refuse_doubtful_lots
 from settle.inputs.books.multiplier_column import MultiplierColumn, Restated, Use
 from settle.inputs.books.named_rows import Named
 from settle.inputs.books.order_rows import OrderRows
 from settle.inputs.books.quantity_columns import signed_quantities
-from settle.inputs.books.strike_columns import Strikes
 from settle.inputs.books.summary_rows import TOTAL, SummaryRows
 from settle.inputs.books.trade_times import TradeTimes
 from settle.inputs.names import naming
-from settle.integer_columns import Integers
-from settle.tables.columns.chunks import Chunk, Mask, chunk_of
-from settle.tables.columns.distinct_rows import compact
-from settle.tables.columns.distinct_texts import Numbering, Numbers
+from settle.tables.columns import number_columns
+from settle.tables.columns.chunks import Chunk, Mask, chunk_of, map_chunks
+from settle.tables.columns.number_columns import Prices
 from settle.tables.headers import Layout
 from settle.tables.reading import Reading
 from settle.tables.sources import Source
+
+T = TypeVar("T")
 
 _ROLES = {
     "account": "acct accountid accountno accountnumber accountcode acctid acctno acc ac"
@@ -63,55 +63,8 @@ POSITIONS = Layout(
     may_be_cut=True,
 )
 
-_SIMPLE_NAME = r"^[0-9A-Za-z_][-0-9A-Za-z_./:#]{0,99}$"
 
-
-class Names(NamedTuple):
-    texts: pl.Series
-    numbers: Numbers
-    """Each one's place in `Book.names`; 0 for an empty one."""
-    simple: bool
-    """Whether every one can go into a CSV as it is."""
-
-
-class Positions(NamedTuple):
-    """A chunk's rows. Those marked in `chunk.bad` hold placeholders."""
-
-    chunk: Chunk
-    accounts: Names
-    contracts: list[Instrument | None]
-    """Futures, and expiries of options."""
-    which: Integers
-    """Each row's place in `contracts`."""
-    quantities: Integers
-    days: list[date | None]
-    """The day on which each of `contracts` was judged."""
-    in_units: Mask
-    """The rows that make no whole lots, and count units. A book read for `lots` has none."""
-    strikes: Strikes | None = None
-    """Each row's right and strike, if any row is an option."""
-
-    def series(self) -> tuple[Integers, Integers, Strikes]:
-        """Each row's place among the distinct series, and each of those's contract and strike."""
-        assert self.strikes
-        codes, bound = self.strikes.codes, self.strikes.bound
-        which, pairs = compact(self.which * bound + codes, len(self.contracts) * bound)
-        return which, pairs // bound, self.strikes._replace(codes=pairs % bound)
-
-    def by_series(self) -> "Positions":
-        """With a contract for each strike, which is slow where there are very many."""
-        if self.strikes is None:
-            return self
-        which, places, strikes = self.series()
-        contracts = [
-            Instrument(c.roster, c.period, *terms) if (c := self.contracts[n]) and terms else c
-            for n, terms in zip(places.tolist(), strikes.terms(), strict=True)
-        ]
-        days = [self.days[n] for n in places.tolist()]
-        return self._replace(contracts=contracts, which=which, days=days, strikes=None)
-
-
-class Book:
+class FileBook(Book[Chunk]):
     """An open file of positions. Short years and lots are judged `on` a day, or a row's `date`."""
 
     def __init__(
@@ -124,6 +77,7 @@ class Book:
         warn: Warn,
         use: Use = "lots",
     ) -> None:
+        super().__init__(source.name)
         if "price" not in layout.roles:  # prices still show which decimal mark a file has
             layout = layout._replace(
                 roles={**layout.roles, "price": ""}, numbers=(*layout.numbers, "price")
@@ -135,15 +89,13 @@ class Book:
         self._contracts = ContractColumns(self.table, products, on)
         self._summaries = SummaryRows(self.table, self._contracts.roles)
         self._orders = OrderRows(self.table)
-        self._lots = Lots(self.table, products)
+        self._lots = Lots(self.table)
         self._multipliers = MultiplierColumn(self.table, use)
         is_dated = bool({"date", "time"} & self.table.positions.keys())
         self._days = DayColumn(self.table) if is_dated else None
         self.times = TradeTimes(self.table, products)
         self._on, self._use = on, use
-        self._names = Numbering()
-        self._simple_names = 1
-        """How many of the first names are known to be simple; 0 once one has not been."""
+
         self._plain_names = 0
         """How many of the first names are known not to read like a total."""
         self._lock = threading.Lock()
@@ -153,23 +105,26 @@ class Book:
         self._passed_over: set[int] = set()
         self._kept_totals: set[int] = set()
 
-    @property
-    def names(self) -> pl.Series:
-        """The accounts and owners met so far, by number."""
-        return self._names.texts
+    def each(self, work: Callable[[Chunk], T]) -> Iterator[T]:
+        return map_chunks(self.table, work)
+
+    def prices(self, chunk: Chunk) -> Prices:
+        if "price" in chunk.frame.columns:
+            return number_columns.prices(chunk, "price")
+        return Prices(np.zeros(len(chunk.lines), np.int64), 2, ~no_rows(chunk))
 
     def positions(self, chunk: Chunk) -> Positions:
-        """The chunk's rows, in lots but for `in_units`. Totals and footers are taken out of it."""
+        """Totals and footers are taken out of the chunk."""
         rows = self._as_written(chunk)
         if not self._multipliers.role or (self._use == self._lots.stated == "lots"):
-            return self._in_lots(rows)
-        held, stated, in_units = self._restated(rows)
-        rest = self._in_lots(rows._replace(quantities=np.where(stated, 0, rows.quantities)))
+            return self._in_lots(chunk, rows)
+        held, stated, in_units = self._restated(chunk, rows)
+        rest = self._in_lots(chunk, rows._replace(quantities=np.where(stated, 0, rows.quantities)))
         held = np.where(stated, held, rest.quantities)
         return rows._replace(quantities=held, in_units=in_units | rest.in_units)
 
-    def _restated(self, rows: Positions) -> Restated:
-        chunk, _, contracts, which, written, days, *_ = rows
+    def _restated(self, chunk: Chunk, rows: Positions) -> Restated:
+        _, _, contracts, which, written, days, *_ = rows
         found = self._multipliers.restate(chunk, contracts, days, which, written)
         if found.stated.any() and self._lots.suggests_units(chunk):
             lots = self._lots.of(contracts, days)
@@ -177,13 +132,15 @@ class Book:
             refuse_doubtful_lots(chunk, self._multipliers.role, lots, which, written * as_lots)
         return found
 
-    def _in_lots(self, rows: Positions) -> Positions:
-        chunk, _, contracts, which, written, days, *_ = rows
+    def _in_lots(self, chunk: Chunk, rows: Positions) -> Positions:
+        _, _, contracts, which, written, days, *_ = rows
         if self._lots.stated == "lots" or not any(lots := self._lots.of(contracts, days)):
             return rows
         if self._lots.stated == "units" or self._shows_units():
             may_be_odd = self._use == "holdings"
-            held, odd = self._lots.from_units(chunk, contracts, lots, which, written, may_be_odd)
+            held, odd = lots_from_units(
+                chunk, self._lots.role, contracts, lots, which, written, may_be_odd
+            )
             return rows._replace(quantities=held, in_units=odd)
         if False not in self._whole_lots:
             seen = self._lots.evidence(chunk, lots, which, written)
@@ -253,21 +210,18 @@ class Book:
             if self._in_units is None:
                 seen = Evidence()
                 for piece in self.table.pieces() if self._lots.may_be_units else ():
-                    rows = self._as_written(chunk_of(self.table, piece))
-                    held = np.where(self._restated(rows).stated, 0, rows.quantities)
+                    rows = self._as_written(chunk := chunk_of(self.table, piece))
+                    held = np.where(self._restated(chunk, rows).stated, 0, rows.quantities)
                     lots = self._lots.of(rows.contracts, rows.days)
-                    seen = seen.plus(self._lots.evidence(rows.chunk, lots, rows.which, held))
+                    seen = seen.plus(self._lots.evidence(chunk, lots, rows.which, held))
                 self._in_units = self._lots.are_units(seen)
             return self._in_units
 
-    def refuse_later_trades(self, rows: Positions, counted: Sequence[bool]) -> None:
-        """`counted` says for each of the rows' contracts whether it bears on the answer."""
+    def refuse_later_trades(self, chunk: Chunk, counted: Mask) -> None:
         if self._on and self.table.spare:
-            among = np.array(counted, np.bool_)[rows.which]
-            self._orders.refuse_later(rows.chunk, self._on, among)
+            self._orders.refuse_later(chunk, self._on, counted)
 
     def notes(self) -> list[Message]:
-        """What can be said of the book once it has all been read."""
         found = [
             kind.at(Place(self.table.name, min(lines)), f"{what} ({plural(len(lines), 'row')}).")
             for lines, kind, what in (
@@ -287,28 +241,3 @@ class Book:
         if note := self._lots.note(bool(self._in_units), self._whole_lots == {True}):
             found.append(note)
         return found + self._multipliers.notes()
-
-    def read_names(self, chunk: Chunk, role: str) -> Names:
-        """A column of users' own text, without outer spaces or a formula guard."""
-        column = chunk.frame[role]
-        if self._simple_names:
-            numbers = self._names.numbers(column)
-            known, names = self._simple_names, self.names
-            if known and (known == len(names) or names[known:].str.contains(_SIMPLE_NAME).all()):
-                self._simple_names = len(names)
-                return Names(column, numbers, True)
-            self._simple_names = 0
-        column = user_texts(chunk, role)
-        return Names(column, self._names.numbers(column), False)
-
-
-def alike_but_for_case(names: pl.Series, kind: str) -> list[Message]:
-    """A warning, if some of these distinct names differ only in letter case."""
-    lowered = names.str.to_lowercase()
-    if lowered.hash().n_unique() == len(names):
-        return []
-    alike = pl.DataFrame({"lowered": lowered, "name": names}).filter(lowered.is_duplicated())
-    shown = [quoted(name) for name in alike.sort("lowered", "name")["name"].head(4)]
-    more = [f"{len(alike) - len(shown):,} more"] if len(alike) > len(shown) else []
-    text = f"These {kind} differ only in case, and count apart"
-    return [Caution.ALIKE_NAMES.says(f"{text}: {listing(shown + more)}.")] if shown else []

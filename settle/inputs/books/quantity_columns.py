@@ -9,7 +9,7 @@ import polars as pl
 from settle.codes import Fault
 from settle.errors import InputError, SettleError
 from settle.integer_columns import Integers
-from settle.tables.cells.word_cells import SIDES, choose
+from settle.tables.cells.word_cells import read_side
 from settle.tables.columns import number_columns
 from settle.tables.columns.chunks import Chunk, Mask
 from settle.tables.columns.distinct_texts import Numbering
@@ -41,10 +41,6 @@ def choices(chunk: Chunk, role: str, read: Callable[[str], bool]) -> Mask:
     answers, codes = words(chunk, role, read)
     chosen: Mask = np.array(answers, np.bool_)[codes]
     return chosen
-
-
-def _is_sell(text: str) -> bool:
-    return choose(text, ("buy", "sell"), SIDES) == "sell"
 
 
 def signed_quantities(chunk: Chunk) -> Integers:
@@ -85,7 +81,7 @@ def signed_quantities(chunk: Chunk) -> Integers:
             sides = pl.when(pl.Series(missing)).then(pl.lit("buy")).otherwise("side")
             chunk.frame = chunk.frame.with_columns(side=sides)
         before = chunk.bad.copy()
-        sells = choices(chunk, "side", _is_sell)
+        sells = choices(chunk, "side", lambda text: read_side(text) < 0)
         wrong = (stated < 0) & ~sells & (chunk.bad == before)
         chunk.fail(
             wrong,

@@ -24,6 +24,7 @@ from settle.tables.columns.distinct_texts import Numbering
 from settle.tables.table import Table
 
 Contracts = Sequence[Instrument | None]
+OTHER_DATE = "belongs to trade date {}, but the date beside it is used"
 _PAST_THE_HOUR = r"([Tt\s]\d\d?):([0-5]\d)(?::([0-5]\d)(?:[.,](\d{1,9}))?)?"
 
 
@@ -122,7 +123,7 @@ class TradeTimes:
         unread = ~stamps.is_read & stamps.texts.str.contains(CLOCK).to_numpy()
         for rows, what in (
             (while_shut & stamps.decides, "is while the market is shut, so it is posted for {}"),
-            (differs, "belongs to trade date {}, but the date beside it is used"),
+            (differs, OTHER_DATE),
             (
                 unread & (not self._days.is_vouched_for),
                 "cannot be placed, so only its date is used. A time needs an offset or --zone",

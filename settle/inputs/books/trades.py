@@ -3,23 +3,26 @@
 import numpy as np
 import polars as pl
 
+from settle.book.kinds import Action, TradeKind
+from settle.book.tables import TRADE
 from settle.codes import Fault
 from settle.errors import InputError, Problems, Warn
-from settle.inputs.books.book_frames import gathered, position_frame, with_nulls
+from settle.inputs.books.book import Positions
+from settle.inputs.books.book_frames import gathered, position_frame
 from settle.inputs.books.book_table import BookTable, keep_rows, no_rows, user_texts
 from settle.inputs.books.day_columns import DayColumn
 from settle.inputs.books.fee_columns import FEE_HEADERS, FeeColumn
-from settle.inputs.books.positions import POSITIONS, Book, Positions
+from settle.inputs.books.positions import POSITIONS, FileBook
 from settle.inputs.books.quantity_columns import words
-from settle.inputs.books.trade_columns import CANCEL, CORRECT, NEW, TRADE
 from settle.inputs.books.trade_times import TradeTimes
 from settle.inputs.names import naming
 from settle.inputs.reference_data import ReferenceData
 from settle.tables.cells.number_cells import NO_VALUE
-from settle.tables.cells.word_cells import SIDES, choose
-from settle.tables.columns.chunks import Chunk, Mask, map_chunks
+from settle.tables.cells.word_cells import ROUNDED_ID, SIDES, choose
+from settle.tables.columns.chunks import Chunk, Mask, Rows, map_chunks
 from settle.tables.columns.distinct_texts import Numbering
-from settle.tables.columns.exact_columns import NAME
+from settle.tables.columns.exact_columns import NAME, with_nulls
+from settle.tables.columns.number_columns import Prices
 from settle.tables.headers import Layout, folded
 from settle.tables.reading import Reading
 from settle.tables.sources import Source
@@ -51,13 +54,13 @@ TRADES = Layout(
     may_be_cut=True,
 )
 _ACTIONS = {
-    **dict.fromkeys((CANCEL, "cancelled", "canceled", "cancellation"), CANCEL),
-    **dict.fromkeys(("corrected", "correction", "amend", "amended"), CORRECT),
+    **dict.fromkeys((Action.CANCEL, "cancelled", "canceled", "cancellation"), Action.CANCEL),
+    **dict.fromkeys(("corrected", "correction", "amend", "amended"), Action.CORRECT),
     **SIDES,
 }
+CANCELS = {"kind": pl.lit(TradeKind.FILL.value, NAME), "action": pl.lit(Action.CANCEL.value, NAME)}
 _NO_TIME = pl.lit(None, TRADE["time"])
 _PLAIN_ID = r"^[-A-Za-z_]{0,50}[0-9][-0-9A-Za-z_./:#]{0,99}$"
-_ROUNDED_ID = r"^[0-9]\.[0-9]+[eE]\+[0-9]+$"
 
 
 def read_trades(source: Source, data: ReferenceData, warn: Warn) -> pl.DataFrame:
@@ -74,10 +77,13 @@ def read_trades(source: Source, data: ReferenceData, warn: Warn) -> pl.DataFrame
         cancelled = _take_cancellations(chunk, book, days)
         rows = book.positions(chunk)
         times = book.times.checked(chunk, rows.contracts, rows.days, rows.which)
-        trades = _trades(rows, fees).with_columns(time=_NO_TIME if times is None else times)
+        corrects = _corrections(chunk, rows)
+        trades = fill_frame(rows, book.prices(chunk), corrects).with_columns(
+            fee=fees.read(chunk, rows), time=_NO_TIME if times is None else times
+        )
         if cancelled is not None:
             trades = pl.concat([trades, cancelled], how="diagonal").sort("line")
-        return trades.with_columns(layout=pl.lit(None, TRADE["layout"]))
+        return trades.with_columns(layout=pl.lit(None, NAME))
 
     trades = gathered(book, read, TRADE, warn)
     for note in book.times.notes() + fees.notes():
@@ -85,10 +91,10 @@ def read_trades(source: Source, data: ReferenceData, warn: Warn) -> pl.DataFrame
     return trades
 
 
-def _open(source: Source, data: ReferenceData, warn: Warn) -> Book:
-    def book_with(columns: dict[str, str]) -> Book:
+def _open(source: Source, data: ReferenceData, warn: Warn) -> FileBook:
+    def book_with(columns: dict[str, str]) -> FileBook:
         reading = data.reading._replace(columns=columns)
-        return Book(source, TRADES, data.products, None, reading, warn, "trades")
+        return FileBook(source, TRADES, data.products, None, reading, warn, "trades")
 
     chosen = dict(_reading(data).columns or {})
     book = book_with(chosen)
@@ -104,7 +110,7 @@ def _of_cancellations(source: Source, data: ReferenceData) -> BookTable | None:
     except InputError:
         return None
     first = table.first_cells("action")[:1]
-    return table if all(_ACTIONS.get(folded(cell)) == CANCEL for cell in first) else None
+    return table if all(_ACTIONS.get(folded(cell)) == Action.CANCEL for cell in first) else None
 
 
 def _cancellations(table: BookTable, times: TradeTimes) -> pl.DataFrame:
@@ -150,7 +156,7 @@ def _better_columns(table: BookTable) -> dict[str, str]:
     return better
 
 
-def _take_cancellations(chunk: Chunk, book: Book, column: DayColumn) -> pl.DataFrame | None:
+def _take_cancellations(chunk: Chunk, book: FileBook, column: DayColumn) -> pl.DataFrame | None:
     """Take them out of the chunk. Whatever terms they repeat go unread."""
     if "action" not in chunk.frame.columns:
         return None
@@ -168,9 +174,9 @@ def _take_cancellations(chunk: Chunk, book: Book, column: DayColumn) -> pl.DataF
 def _cancels(chunk: Chunk) -> Mask:
     numbering = Numbering()
     which = numbering.numbers(chunk.frame["action"])
-    found: Mask = np.array([_ACTIONS.get(folded(text)) == CANCEL for text in numbering.texts])[
-        which
-    ]
+    found: Mask = np.array(
+        [_ACTIONS.get(folded(text)) == Action.CANCEL for text in numbering.texts]
+    )[which]
     return found
 
 
@@ -182,39 +188,41 @@ def _cancelled(
     if stamps := times.read(own):
         times.refuse_unread(own, stamps, stamps.undated)
     columns = {
-        "id": _ids(own, np.ones(len(own.lines), np.bool_)),
+        "id": checked_ids(own, np.ones(len(own.lines), np.bool_)),
         "trade_date": pl.Series(days.found, dtype=pl.Date).gather(days.which),
         "account": accounts,
         "line": own.lines,
     }
     time = stamps.column(stamps.decides) if stamps else _NO_TIME
-    return pl.DataFrame(columns).with_columns(action=pl.lit(CANCEL, NAME), time=time)
+    return pl.DataFrame(columns).with_columns(**CANCELS, time=time)
 
 
-def _trades(rows: Positions, fees: FeeColumn) -> pl.DataFrame:
+def fill_frame(rows: Positions, prices: Prices, corrects: Mask) -> pl.DataFrame:
+    """The columns of `TRADE` that every source of fills has in one way, and `line`."""
     chunk = rows.chunk
-    role = "quantity" if "quantity" in chunk.frame.columns else "long"
+    role = "long" if "quantity" not in chunk.frame and "long" in chunk.frame else "quantity"
     cause = "the quantity is zero. Correct it, or remove the row."
     chunk.fail((rows.quantities == 0) & ~chunk.bad, role, Fault.OUT_OF_RANGE.says(cause))
-    corrects, frame = _corrections(rows), position_frame(rows)
-    if frame["price"].has_nulls():
-        unpriced = frame["price"].is_null().to_numpy()
-        chunk.fail(unpriced, "price", Fault.MISSING_VALUE.says("the price is missing. Fill it in."))
+    frame = position_frame(rows, prices)
+    chunk.fail(
+        prices.missing, "price", Fault.MISSING_VALUE.says("the price is missing. Fill it in.")
+    )
     return frame.with_columns(
-        id=_ids(chunk, corrects),
+        id=checked_ids(chunk, corrects),
         trade_date=pl.Series(rows.days, dtype=pl.Date).gather(rows.which),
-        fee=fees.read(rows),
-        action=pl.Series([NEW, CORRECT], dtype=NAME).gather(corrects.astype(np.uint32)),
+        kind=pl.lit(TradeKind.FILL.value, NAME),
+        action=pl.Series([Action.NEW, Action.CORRECT], dtype=NAME).gather(
+            corrects.astype(np.uint32)
+        ),
     )
 
 
 def _action(text: str) -> str:
     """A side makes a new trade."""
-    return choose(text or NEW, (NEW, CANCEL, CORRECT), _ACTIONS)
+    return choose(text or Action.NEW, (Action.NEW, Action.CANCEL, Action.CORRECT), _ACTIONS)
 
 
-def _corrections(rows: Positions) -> Mask:
-    chunk = rows.chunk
+def _corrections(chunk: Chunk, rows: Positions) -> Mask:
     if "action" not in chunk.frame.columns:
         return no_rows(chunk)
     actions, which = words(chunk, "action", _action)
@@ -226,11 +234,12 @@ def _corrections(rows: Positions) -> Mask:
             "action",
             Fault.CONTRADICTORY_ROW.says(cause),
         )
-    corrects: Mask = np.array([each == CORRECT for each in actions])[which]
+    corrects: Mask = np.array([each == Action.CORRECT for each in actions])[which]
     return corrects
 
 
-def _ids(chunk: Chunk, needed: Mask) -> pl.Series:
+def checked_ids(chunk: Rows, needed: Mask) -> pl.Series:
+    """The ids of trades, which are null where a row has none."""
     cause = "a cancellation or correction needs the id of its trade. Add it."
     if "id" not in chunk.frame.columns:
         chunk.fail(needed, "action", Fault.MISSING_VALUE.says(cause))
@@ -241,7 +250,7 @@ def _ids(chunk: Chunk, needed: Mask) -> pl.Series:
         ids = with_nulls(ids, ids.str.to_lowercase().is_in(list(NO_VALUE)).to_numpy())
         rounded = "a spreadsheet has rounded this id, so trades may share it. Export ids as text."
         chunk.fail(
-            ids.str.contains(_ROUNDED_ID).fill_null(False).to_numpy(),
+            ids.str.contains(ROUNDED_ID).fill_null(False).to_numpy(),
             "id",
             Fault.ROUNDED_ID.says(rounded),
         )

@@ -97,6 +97,15 @@ class IndexNames:
                 found[name] = own
         return found
 
+    def is_rival(self, name: str, subject: str) -> bool:
+        """Whether a name is the subject's index at another hour, as SET is beside SPXW."""
+        own = self.stated(subject)
+        ours, its = (
+            {w for u in uses for w in self.words(u.product)} for uses in (own, self.uses(name))
+        )
+        has_an_hour = all(_is_a_root(use.product) or use.key != use.product.code for use in own)
+        return has_an_hour and not ours.isdisjoint(its)
+
     def words(self, product: ProductRules) -> tuple[str, ...]:
         """What publishers call a product's index."""
         future = self._catalogue.find(product.option.future or "") if product.option else None

@@ -123,7 +123,7 @@ def _uses_by_name(table: Table, stated: str, index: IndexNames, warn: Warn) -> d
     own = index.stated(stated)
     own_names = [stated, *(name for use in own for name in index.words(use.product))]
     for name in names:
-        if _is_a_sibling(name, own_names):
+        if index.is_rival(name, stated) or _is_a_sibling(name, own_names):
             raise Fault.WRONG_FILE.in_file(
                 table.name,
                 f"was given for {stated}, but {quoted(name)} is another index. Give {stated}'s "

@@ -1,19 +1,17 @@
 """Gather the prices, index values, quotes and determinations of a call's inputs."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
 
 from settle.clearing.market import Market
 from settle.contracts.products import Products
 from settle.contracts.tickers.symbols import read_symbol
 from settle.errors import InputError, Problems, Warn
-from settle.inputs.brokers.files import StatementFiles
 from settle.inputs.given import Input
 from settle.inputs.markets import determinations, index_values, prices, quotes
 from settle.inputs.markets.databento import Statistics
 from settle.inputs.markets.index_names import value_symbol
-from settle.inputs.markets.statement_prices import add_prices
-from settle.inputs.names.naming import Subject
+from settle.inputs.names.row_parts import Subject
 from settle.tables.headers import Layout
 from settle.tables.reading import Reading
 from settle.tables.sources import Source
@@ -35,19 +33,20 @@ def read_market(
     warn: Warn,
     on: date | None = None,
     price_layout: Layout = prices.PRICES,
-    statements: StatementFiles | None = None,
+    is_read_apart: Callable[[Source], object] = lambda _: False,
 ) -> Market:
-    """`on` settles short years, and dates a price file that has no dates of its own."""
+    """All that the inputs say of the market, but for files of prices that are read apart.
+
+    `on` settles short years, and dates a price file that has no dates of its own.
+    """
     market, problems, statistics = Market(), Problems(), Statistics()
-    statements = statements or StatementFiles((), products, reading, warn, on)
-    brokers = []
+
     for role, source, name in inputs:
         if role not in _LAYOUTS:
             continue
         subject = None if name is None else _subject(name, role, products)
         try:
-            if role == "prices" and (statement := statements.get(source)):
-                brokers.append(statement)
+            if role == "prices" and is_read_apart(source):
                 continue
             layout = price_layout if role == "prices" else _LAYOUTS[role]
             table = _open(source, role, layout, reading, warn)
@@ -67,7 +66,6 @@ def read_market(
             problems.add(error.faults, error.count)
     problems.raise_any()
     statistics.add_to(market, warn)
-    add_prices(brokers, market, warn)
     return market
 
 

@@ -14,7 +14,8 @@ from settle.inputs.markets.index_values import INDEX
 from settle.inputs.markets.market_rows import DATE_HEADERS, above_zero, keep, read_rows
 from settle.inputs.markets.price_rows import PriceRows
 from settle.inputs.names import naming
-from settle.inputs.names.naming import Naming, Subject
+from settle.inputs.names.naming import Naming
+from settle.inputs.names.row_parts import Subject
 from settle.tables.headers import Layout, folded
 from settle.tables.reading import Reading
 from settle.tables.sources import Source

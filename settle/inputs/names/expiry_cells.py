@@ -11,13 +11,13 @@ from settle.errors import SettleError
 from settle.inputs.names.naming_errors import NotOursError
 from settle.tables.cells import date_cells
 from settle.tables.headers import folded
-from settle.tables.table import Table
+from settle.tables.table import Conventions
 
 DATE_ROLES = ("contract", "expiry")
 
 
 class ExpiryCells:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Conventions) -> None:
         self._table = table
 
     def period(self, product: ProductRules, role: str, day: date) -> Period:

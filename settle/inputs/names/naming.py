@@ -10,7 +10,7 @@ from settle.errors import CellError, SettleError
 from settle.inputs.names.expiry_cells import DATE_ROLES, ExpiryCells, bears_out
 from settle.inputs.names.naming_errors import NoSuchContractError, NotOursError, OptionRowError
 from settle.inputs.names.row_parts import CONTRACT_ROLES, ROLES, RowParts, Subject
-from settle.tables.table import Table
+from settle.tables.table import Conventions
 
 __all__ = [
     "CONTRACT_ROLES",
@@ -33,7 +33,7 @@ class Naming(RowParts):
 
     def __init__(
         self,
-        table: Table,
+        table: Conventions,
         products: Products,
         subject: Subject | None = None,
         whole_expiries: bool = False,

@@ -11,7 +11,7 @@ from settle.errors import CellError, InputError, SettleError, quoted
 from settle.tables.cells.number_cells import NO_VALUE
 from settle.tables.cells.word_cells import OPTION_WORDS
 from settle.tables.headers import folded
-from settle.tables.table import Table
+from settle.tables.table import Conventions
 
 T = TypeVar("T")
 
@@ -37,7 +37,7 @@ def written_on(cells: Mapping[str, str]) -> str | None:
 
 
 class OptionCells:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Conventions) -> None:
         self._table = table
         self._present = not OPTION_ROLES.keys().isdisjoint(table.positions)
         title = folded(table.title("option"))

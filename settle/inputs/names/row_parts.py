@@ -30,7 +30,7 @@ from settle.tables.cells import date_cells
 from settle.tables.cells.number_cells import NO_VALUE
 from settle.tables.headers import folded
 from settle.tables.size_limits import FIELD_CHARACTERS
-from settle.tables.table import TOO_LONG, Table
+from settle.tables.table import TOO_LONG, Conventions
 
 CONTRACT_ROLES = {
     "product": "productcode root rootsymbol|commodity commoditycode underlying",
@@ -75,7 +75,7 @@ class _Said(NamedTuple):
 class RowParts:
     """Reads the naming cells of one file's rows, short of working out any date."""
 
-    def __init__(self, table: Table, products: Products, subject: Subject | None) -> None:
+    def __init__(self, table: Conventions, products: Products, subject: Subject | None) -> None:
         self._table = table
         self._products = products
         self._subject = subject

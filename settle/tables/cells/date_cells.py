@@ -3,11 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone
 
 from settle.codes import Fault
 from settle.days.dates import MONTH_NUMBERS, time_zone
-from settle.errors import quoted
+from settle.errors import SettleError, quoted
 
 _CLOCK = (
     r"(?:T|,? )(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?([AP]M)? ?"
@@ -147,14 +148,11 @@ def _instant(text: str, day: date, clock: re.Match[str], zone: str | None) -> da
     return instant.astimezone(timezone(instant.utcoffset() or timedelta()))
 
 
-def read_clock(text: str) -> time:
-    match = re.fullmatch(r"(\d\d?):(\d\d)(?::(\d\d))? ?([AP]M)?", text.upper(), re.ASCII)
-    try:
-        if match is None:
-            raise ValueError
-        hour = int(match[1]) % 12 + 12 * (match[4] == "PM") if match[4] else int(match[1])
-        return time(hour, int(match[2]), int(match[3] or 0))
-    except ValueError:
-        raise Fault.NOT_A_DATE.error(
-            f"{quoted(text)} is not a time of day. Write it like 13:00."
-        ) from None
+def read_clock(text: str, may_have_offset: bool = False) -> time:
+    """A time of day."""
+    with suppress(SettleError):
+        if ":" in text:
+            clock = read_written_time(f"2000-01-01 {text}", lambda: None).timetz()
+            if may_have_offset or not (clock.tzinfo or clock.microsecond):
+                return clock
+    raise Fault.NOT_A_DATE.error(f"{quoted(text)} is not a time of day. Write it like 13:00.")

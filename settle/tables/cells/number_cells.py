@@ -11,9 +11,11 @@ from settle.tables.size_limits import DECIMAL_DIGITS, QUANTITY_DIGITS, WHOLE_DIG
 
 _MINUSES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2212"), "-")
 _SIGNS = str.maketrans({**_MINUSES, 0x2019: "'"})
-_CURRENCY = r"^(?:US\$|[$\u20ac\u00a3\u20b9]|Rs\.?) ?|(?<=[-+(])[$\u20ac\u00a3\u20b9]| ?\u20ac$"
+_CURRENCY = r"^(?:US\$|[$\u20ac\u00a3\u20b9]|Rs\.?) ?|(?<=[-+(])[$\u20ac\u00a3\u20b9]| ?[$\u20ac]$"
 NO_VALUE = frozenset(("", ".", "-", "--", "null", "na", "n/a", "#n/a", "nan", "none", "nd"))
 """What vendors write for a price that does not exist."""
+BLANK = frozenset(("", "-", "--", "n/a"))
+"""What brokers write in an empty cell. Anything else in place of money is an error."""
 UNCALCULATED = "#FORMULA WITH NO SAVED VALUE"
 """What stands in a workbook's cell whose formula no spreadsheet has calculated."""
 NEVER_CALCULATED = (

@@ -9,6 +9,8 @@ from settle.tables.headers import folded
 SIDES = dict.fromkeys(("buy", "b", "long", "l", "bought", "bot"), "buy") | dict.fromkeys(
     ("sell", "s", "short", "sold", "sld"), "sell"
 )
+ROUNDED_ID = r"^[0-9][.,][0-9]+[eE]\+[0-9]+$"
+"""What a spreadsheet makes of a long id."""
 OPTION_WORDS = frozenset(
     ("call", "put", "ce", "pe", "opt", "optidx", "optstk", "option", "options", "oof", "ooc", "ido")
 )
@@ -24,3 +26,8 @@ def choose(text: str, options: Iterable[str], others: Mapping[str, str]) -> str:
             f"{quoted(text)} is not {listing(valid, 'or')}.{suggestion(text, valid)}"
         )
     return found
+
+
+def read_side(text: str) -> int:
+    """1 for a purchase or a long position, and -1 for the opposite."""
+    return -1 if choose(text, ("buy", "sell"), SIDES) == "sell" else 1

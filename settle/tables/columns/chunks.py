@@ -27,13 +27,16 @@ _MOST_CELLS = 12_000_000
 _SETTLES_NOTHING = r"^[-+]?([0-9]*|[1-9][0-9]{0,2}[.,][0-9]{3})$"
 
 
-class Chunk:
-    """Some rows, with the faults found in them so far. An empty cell is null or empty."""
+class Rows:
+    """Some rows, with the faults found in them so far. `problem` names a fault's place."""
 
-    def __init__(self, table: Table, frame: pl.DataFrame, lines: NDArray[np.int64]) -> None:
-        self.table, self.frame, self.lines = table, frame, lines
-        self.integers: dict[str, pl.Series] = {}
-        """Columns that have been cast already, with null where a cell is not a plain integer."""
+    def __init__(
+        self,
+        frame: pl.DataFrame,
+        lines: NDArray[np.int64],
+        problem: Callable[[int, str | None, Message], Problem],
+    ) -> None:
+        self.frame, self.lines, self._problem = frame, lines, problem
         self.bad: Mask = np.zeros(len(lines), np.bool_)
         self.problems: list[Problem] = []
         self.count = 0
@@ -45,10 +48,20 @@ class Chunk:
         self.count += len(found)
         for row in found[:PROBLEMS_SHOWN].tolist():
             text = cause if isinstance(cause, str) else cause(row)
-            self.problems.append(self.table.problem(int(self.lines[row]), role, text))
+            self.problems.append(self._problem(int(self.lines[row]), role, text))
 
     def first_problems(self) -> list[Problem]:
         return sorted(self.problems, key=lambda problem: problem.line or 0)[:PROBLEMS_SHOWN]
+
+
+class Chunk(Rows):
+    """Some of a table's rows, as text. An empty cell is null or empty."""
+
+    def __init__(self, table: Table, frame: pl.DataFrame, lines: NDArray[np.int64]) -> None:
+        super().__init__(frame, lines, table.problem)
+        self.table = table
+        self.integers: dict[str, pl.Series] = {}
+        """Columns that have been cast already, with null where a cell is not a plain integer."""
 
 
 def chunk_of(table: Table, piece: Piece) -> Chunk:

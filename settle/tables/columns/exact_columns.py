@@ -1,10 +1,12 @@
 """The polars types of stored figures, and the way between them and columns of exact integers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from settle.exact import as_units, from_units
 from settle.integer_columns import ROOM, Integers, integers, largest
@@ -42,6 +44,22 @@ def _scaled(units: pl.Series, decimals: int, kind: pl.Decimal) -> pl.Series:
 def figures_of(values: Sequence[Decimal | None], kind: pl.Decimal) -> pl.Series:
     units = [None if value is None else as_units(value, kind.scale) for value in values]
     return _scaled(pl.Series(units, dtype=pl.Int128), kind.scale, kind)
+
+
+def typed_table(rows: Sequence[Sequence[Any]], schema: Mapping[str, pl.DataType]) -> pl.DataFrame:
+    """Rows of Python values, with each `Decimal` kept exact."""
+    return pl.DataFrame(
+        figures_of([row[n] for row in rows], kind).alias(name)
+        if isinstance(kind, pl.Decimal)
+        else pl.Series(name, [row[n] for row in rows], kind)
+        for n, (name, kind) in enumerate(schema.items())
+    )
+
+
+def with_nulls(column: pl.Series, missing: NDArray[np.bool_]) -> pl.Series:
+    if not missing.any():
+        return column
+    return column.to_frame().select(pl.when(pl.Series(~missing)).then(pl.first())).to_series()
 
 
 def units_of(column: pl.Series) -> tuple[Integers, int]:

@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from settle.codes import Fault
-from settle.errors import InputError, SettleError
+from settle.errors import InputError, Message, SettleError
 from settle.integer_columns import Integers, integers, largest
 from settle.tables.cells.number_cells import as_quantity, grouped
 from settle.tables.columns.cent_columns import short_cents
@@ -58,9 +58,7 @@ def prices(chunk: Chunk, role: str) -> Prices:
     def read(text: str) -> str:
         value = table.number(text)
         if value < 0:
-            raise Fault.OUT_OF_RANGE.error(
-                f"{value} is below zero. A short position has a negative quantity."
-            )
+            raise SettleError(below_zero(value))
         return f"{value:f}"
 
     if (cents := _cents(column)) is not None and table.mark(False) == ".":
@@ -71,6 +69,12 @@ def prices(chunk: Chunk, role: str) -> Prices:
     if not column.str.contains(as_is).all():
         column = _plain(chunk, role, column, _PRICE, read)
     return _exact(column)
+
+
+def below_zero(price: object) -> Message:
+    return Fault.OUT_OF_RANGE.says(
+        f"{price} is below zero. A short position has a negative quantity."
+    )
 
 
 def _exact(column: pl.Series) -> Prices:

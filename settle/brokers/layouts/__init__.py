@@ -1,0 +1,1 @@
+"""Statements in CSV or a workbook. Each `.toml` file here describes one broker's."""

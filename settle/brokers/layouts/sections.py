@@ -1,0 +1,163 @@
+"""Walk a statement's lines, and give each row its section, its header and its titles' values."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from settle.brokers.layouts.language import StatementLayout
+from settle.brokers.layouts.lines import Line, Lines, has_headers
+from settle.codes import Fault
+from settle.errors import listing, quoted
+from settle.tables.headers import folded
+from settle.tables.table import RULE_CHARACTERS
+
+NOTES = "notes"
+_OTHER_SECTIONS = "rows of other sections"
+_DRAWN = re.compile(f"[{RULE_CHARACTERS}]*")
+_FIGURE = re.compile(r"[^\w]*[0-9]")
+
+
+class Heading:
+    """One header, in which a column is found as it is spelled, or else by its letters alone."""
+
+    def __init__(self, file: str, line: int, titles: Sequence[str]) -> None:
+        self.file, self.line, self.titles = file, line, titles
+        self._places: dict[str, int | None] = {}
+
+    def place(self, name: str) -> int | None:
+        if name not in self._places:
+            found = [n for n, t in enumerate(self.titles) if t.casefold() == name.casefold()]
+            found = found or [n for n, t in enumerate(self.titles) if folded(t) == folded(name)]
+            if len(found) > 1:
+                raise Fault.AMBIGUOUS_COLUMN.in_file(
+                    self.file, f"two columns are {quoted(name)}. Keep one.", self.line
+                )
+            self._places[name] = found[0] if found else None
+        return self._places[name]
+
+
+class Row(NamedTuple):
+    line: int
+    cells: Sequence[str]
+    heading: Heading
+    section: str
+    titled: Mapping[str, str]
+    """What the title lines above it say."""
+
+
+def has_figure(cells: Sequence[str]) -> bool:
+    return any(re.search("[1-9]", cell) for cell in cells)
+
+
+class Walk:
+    """`periods` and `passed_over` are whole once `rows` has run out."""
+
+    def __init__(self, file: str, layout: StatementLayout, lines: Lines) -> None:
+        self._file, self._keys, self._lines = file, layout.keys, lines
+        self._read = [folded(rule.action.section or "") for rule in layout.rules]
+        self._titled: dict[str, str] = {}
+        self.periods: list[tuple[int, str, str]] = []
+        self.accounts: set[str] = set()
+        self.sections_seen: set[str] = set()
+        self.passed_over: Counter[str] = Counter()
+
+    def rows(self) -> Iterator[Row]:
+        lines = [each for each in self._lines.rows if not _DRAWN.fullmatch("".join(each[1]))]
+        is_prefixed = self._keys.sections == "prefixed"  # any of its sections may be left out
+        if not (is_prefixed or any(has_headers(cells, self._keys) for _, cells in lines)):
+            headers = listing(map(quoted, self._keys.headers))
+            cause = f"starts like the layout {self._keys.name}, but no line has {headers}."
+            raise Fault.MISSING_COLUMN.in_file(
+                self._file, f"{cause} Download it again with those columns."
+            )
+        walk = self._prefixed if is_prefixed else self._titled_rows
+        for row in walk(lines):
+            self._check_width(row)
+            self.sections_seen.add(row.section)
+            yield row
+
+    def _prefixed(self, lines: Sequence[Line]) -> Iterator[Row]:
+        headings: dict[str, Heading] = {}
+        for line, cells in lines:
+            section = folded(cells[0])
+            if len(cells) > 1 and folded(cells[1]) == folded(self._keys.header_word):
+                headings[section] = Heading(self._file, line, cells)
+            elif self._is_title(line, cells):
+                continue
+            elif section not in self._read:
+                self.passed_over[_OTHER_SECTIONS] += 1
+            elif section in headings:
+                yield Row(line, cells, headings[section], section, self._titled)
+            else:
+                raise self._headless(line)
+
+    def _titled_rows(self, lines: Sequence[Line]) -> Iterator[Row]:
+        """A file with no sections is one section with no title."""
+        marks = {line for line, cells in lines if has_headers(cells, self._keys)}
+        heading, section = None, self._read[0]
+        title: str | None = None
+        """The line before, if it may be a section's title."""
+        awaited = section if len(marks) == 1 else None
+        """The section of the next line with the layout's headers, whatever notes come between."""
+        for line, cells in lines:
+            if self._is_words(cells):
+                title = folded(cells[0]) if self._keys.sections else None
+                awaited = title if title in self._read else awaited
+                if not self._is_title(line, cells) and title is None:
+                    self.passed_over[NOTES] += 1
+                continue
+            is_wide = len(cells) * 2 > len(heading.titles if heading else self._keys.headers) + 1
+            is_data = is_wide and any(map(_FIGURE.match, cells))
+            if line in marks:
+                section = awaited or title or section
+                heading, awaited = Heading(self._file, line, cells), None
+            elif title is not None and not (is_data and heading):
+                heading, section = Heading(self._file, line, cells), title
+            elif heading and section in self._read:
+                if title is not None:
+                    self.passed_over[NOTES] += 1
+                yield Row(line, cells, heading, section, self._titled)
+            elif not self._is_title(line, cells):
+                if not heading and is_data and len(cells) >= len(self._keys.headers):
+                    raise self._headless(line)
+                self.passed_over[_OTHER_SECTIONS if heading else NOTES] += 1
+            title = None
+
+    def _is_words(self, cells: Sequence[str]) -> bool:
+        """A title or a note, and neither a stump of a row nor a whole row in one cell."""
+        if len(cells) > 1:
+            return False
+        separators = max(map(cells[0].count, ",;|"))
+        is_row = separators >= len(self._keys.headers) - 1 and has_figure(cells)
+        return not _FIGURE.match(cells[0]) and not is_row
+
+    def _is_title(self, line: int, cells: Sequence[str]) -> bool:
+        for pattern in self._keys.titles:
+            if match := pattern.fullmatch(",".join(cells)):
+                found = match.groupdict()
+                if days := [found[name] for name in ("from", "to") if name in found]:
+                    found |= {"from": days[0], "to": days[-1]}
+                    self.periods.append((line, days[0], days[-1]))
+                self._titled = self._titled | found
+                self.accounts.update(filter(None, [found.get("account")]))
+                return True
+        return False
+
+    def _headless(self, line: int) -> Exception:
+        return Fault.MISPLACED_ROW.in_file(
+            self._file, "this row comes before its header. Move it below.", line
+        )
+
+    def _check_width(self, row: Row) -> None:
+        width, unended = len(row.heading.titles), self._lines.unended
+        if len(row.cells) > width:
+            cause = (
+                f"the row has {len(row.cells)} fields and the header {width}. "
+                "Put quotes around a value that holds the separator."
+            )
+            raise Fault.SURPLUS_FIELDS.in_file(self._file, cause, row.line)
+        if unended and unended[0] == row.line and unended[1] < width:
+            raise Fault.DAMAGED_FILE.in_file(
+                self._file, "the last row is cut off. Get the file again.", row.line
+            )

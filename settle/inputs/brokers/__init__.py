@@ -1,1 +1,0 @@
-"""Brokers' statements as downloaded: a file becomes items, and the items become plain tables."""

@@ -1,1 +1,0 @@
-"""The layouts of brokers' CSV statements that ship with settle."""
