@@ -36,8 +36,8 @@ from settle.tables.size_limits import AMOUNT_DIGITS
 _ZERO = Decimal(0)
 _SERIES = ("product", "contract")
 _LEAVES = pl.col("treatment").is_in(Treatment.those(lambda each: each.leaves_book))
-_SETTLES = (pl.col("treatment") == Treatment.SETTLED) & (pl.col("quantity") != 0)
-_IS_ADJUSTED = pl.col("treatment") == Treatment.ADJUSTED
+_SETTLES = (pl.col("treatment") == Treatment.SETTLED.value) & (pl.col("quantity") != 0)
+_IS_ADJUSTED = pl.col("treatment") == Treatment.ADJUSTED.value
 
 
 class Closing(NamedTuple):
@@ -94,7 +94,7 @@ def _future_lines(netted: pl.DataFrame) -> pl.DataFrame:
         kind=kind.then(_word(CashKind.FINAL)).otherwise(_word(CashKind.VARIATION)),
         payment_day=pl.when(_SETTLES).then("final_payment_day").otherwise("payment_day"),
     )
-    is_idle = (pl.col("treatment") == Treatment.CARRIED) & (pl.col("amount") == 0)
+    is_idle = (pl.col("treatment") == Treatment.CARRIED.value) & (pl.col("amount") == 0)
     return lines.filter(~is_idle).select(*CASH)
 
 

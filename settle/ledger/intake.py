@@ -72,7 +72,7 @@ def take_in(
     count = in_opening + rows.height
     if opened_on:
         is_early = rows["trade_date"] <= opened_on
-        amended = kept(rows, is_early).filter(pl.col("action") != Action.NEW)
+        amended = kept(rows, is_early).filter(pl.col("action") != Action.NEW.value)
         for file, line in amended.select("file", "line").head(1).iter_rows():
             warn(
                 Caution.AMENDMENT_SKIPPED.at(
@@ -155,7 +155,7 @@ def _refuse_second_layout(fresh: pl.DataFrame, known: pl.DataFrame, files: Seque
     if all(each["layout"].null_count() == each.height for each in (fresh, known)):
         return
     layout = pl.col("layout").cast(pl.String).fill_null(_PLAIN)
-    is_fill = (pl.col("action") == Action.NEW) & IS_DEALT
+    is_fill = (pl.col("action") == Action.NEW.value) & IS_DEALT
     fresh, known = (e.filter(is_fill).with_columns(layout) for e in (fresh, known))
     fresh = fresh.unique([*_DAY, "layout"], keep="first", maintain_order=True)
     taken = pl.concat([each.select(*_DAY, "layout") for each in (known, fresh)])
@@ -180,7 +180,7 @@ def _with_trade_dates(
     It takes the date of its id's trade, if that product's hours put its time on that date. One
     that finds no such trade keeps the day that is written in its time.
     """
-    is_timed = (rows["action"] == Action.CANCEL) & rows["time"].is_not_null()
+    is_timed = (rows["action"] == Action.CANCEL.value) & rows["time"].is_not_null()
     if not is_timed.any():
         return rows
     timed = rows.select("account", "id", "time", written="trade_date").with_row_index("row")

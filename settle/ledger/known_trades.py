@@ -83,8 +83,8 @@ def _with_shared_times(
 
 def _with_ids(rows: pl.DataFrame, known: pl.DataFrame, files: Sequence[str]) -> Sifted:
     """Whole columns settle new trades and their repeats. Only amendments are taken one by one."""
-    is_new = pl.col("action") == Action.NEW
-    if known.is_empty() and (rows["action"] == Action.NEW).all() and _are_distinct(rows):
+    is_new = pl.col("action") == Action.NEW.value
+    if known.is_empty() and (rows["action"] == Action.NEW.value).all() and _are_distinct(rows):
         return Sifted(rows, 0, [])
     if _is_rerun(rows, known):
         return Sifted(rows.clear(), rows.height, [])
@@ -95,9 +95,9 @@ def _with_ids(rows: pl.DataFrame, known: pl.DataFrame, files: Sequence[str]) -> 
     fresh = firsts.drop("row")
     history = pl.concat([known, fresh.select(known.columns)])
     repeats = news.join(firsts, "row", how="anti", maintain_order="left")
-    versions = history.filter(pl.col("action").is_in([Action.NEW, Action.CORRECT])).select(
-        *_KEY, *_TERMS, "fee"
-    )
+    versions = history.filter(
+        pl.col("action").is_in(Action.those(lambda each: not each.takes_back))
+    ).select(*_KEY, *_TERMS, "fee")
     fee = pl.col("fee")
     equal = repeats.join(versions, _KEY + _TERMS).filter(
         fee.is_null() | (fee == pl.col("fee_right").fill_null(0))
@@ -116,7 +116,7 @@ def _with_ids(rows: pl.DataFrame, known: pl.DataFrame, files: Sequence[str]) -> 
 
 def _is_rerun(rows: pl.DataFrame, known: pl.DataFrame) -> bool:
     """Whether the rows are the first of the known trades again, in the same order."""
-    return (rows["action"] == Action.NEW).all() and all(
+    return (rows["action"] == Action.NEW.value).all() and all(
         rows[name].equals(known[name].head(rows.height))
         for name in (*_KEY, *_TERMS, "fee", "action")
     )
@@ -160,7 +160,7 @@ class _Amender:
                     "before a later correction, so the row is skipped. To go back to them, "
                     "cancel the trade and give it a new id.",
                 )
-        elif legs[-1]["action"] == Action.CANCEL:
+        elif legs[-1]["action"] == Action.CANCEL.value:
             self._refuse(row, f"{trade} was cancelled. Give the new trade an id of its own.")
         elif action == Action.NEW:
             cause = f"{trade} is known as {_spoken(legs[-1])}, and here is {_spoken(row)}."
@@ -173,7 +173,9 @@ class _Amender:
         turned = {"quantity": -live["quantity"], "fee": fee and fee.copy_negate()}
         undone = row | {name: live[name] for name in _TERMS} | turned
         added = [undone]
-        if row["action"] == Action.CORRECT:  # a correction that gives no fee leaves it as it was
+        if (
+            row["action"] == Action.CORRECT.value
+        ):  # a correction that gives no fee leaves it as it was
             kept = {"fee": fee} if row["fee"] is None else {}
             added = [undone | {"action": Action.REVERSE.value}, row | kept]
         legs += added
@@ -196,10 +198,10 @@ def _same(row: Leg, leg: Leg) -> bool:
 
 def _is_known(row: Leg, legs: list[Leg]) -> bool:
     """A correction may put a trade back to its first terms, so it repeats only a correction."""
-    if row["action"] == Action.CANCEL:
-        return bool(legs[-1]["action"] == Action.CANCEL)
+    if row["action"] == Action.CANCEL.value:
+        return bool(legs[-1]["action"] == Action.CANCEL.value)
     versions = [leg for leg in legs if leg["action"] in (Action.NEW, Action.CORRECT)]
-    if row["action"] == Action.CORRECT and legs[-1]["action"] != Action.CANCEL:
+    if row["action"] == Action.CORRECT.value and legs[-1]["action"] != Action.CANCEL.value:
         versions = versions[1:] or versions
     return any(_same(row, leg) for leg in versions)
 

@@ -37,7 +37,7 @@ def finals_since(store: Store, day: date, products: Products) -> Finals:
 
 def warn_of_daily_prices(store: Store, market: Market, warn: Warn) -> None:
     days = sorted(market.days().intersection(store.days))
-    used = store.tables(days, "contracts").filter(treatment=Treatment.MARKED)
+    used = store.tables(days, "contracts").filter(treatment=Treatment.MARKED.value)
     differing = [
         Caution.POSTED_PRICE_STANDS.at(
             figure.place,

@@ -45,7 +45,7 @@ def activity(
         )
     )
     expired = with_terms("expired").with_columns(
-        is_adjusted=pl.col("treatment") == Treatment.ADJUSTED,
+        is_adjusted=pl.col("treatment") == Treatment.ADJUSTED.value,
         is_option=pl.col("contract") != pl.col("expiry"),
     )
     first = start if start > date.min else next(iter(days), closed_on)

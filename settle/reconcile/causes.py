@@ -14,17 +14,13 @@ from settle.reconcile.findings import Break, Findings, sentence
 from settle.reconcile.our_side import Books
 from settle.reconcile.suspects import Case, Suspect, cases
 from settle.reconcile.their_side import Field, HolderDay, TheirSide, lines_of
-from settle.reconcile.trade_causes import NEAR, best_fit, deal, in_lots, trade_name
+from settle.reconcile.trade_causes import NEAR, OfOurTrade, best_fit, deal, in_lots, trade_name
 
 _NONE = "no cause found"
 _ROUNDING = 10
 _CENT = Fraction(1, 100)
 
 """So many minor units pass for rounding, where nothing else explains them."""
-
-
-class _OfTrade(str):
-    """A cause that names a trade of ours, so that their row's line would add nothing."""
 
 
 def guessed(
@@ -42,7 +38,7 @@ def guessed(
             for field, cause in _causes(case).items():
                 pair = found.pairs[case.holder, day][field]
                 said = [sentence(cause), *_remarks(case)]
-                if pair.rows and not (side.is_summary and isinstance(cause, _OfTrade)):
+                if pair.rows and not (side.is_summary and isinstance(cause, OfOurTrade)):
                     said.append(f"Theirs is on {lines_of(pair.rows)}.")
                 if field == "quantity" and case.holder in hints:
                     said.append(hints[case.holder])
@@ -108,13 +104,13 @@ def _of_position(case: Case, gap: Fraction | None) -> dict[Field, str]:
     if is_in_units:
         return whole
     if fit and fit.is_whole and (fit.is_todays or not whole):
-        return dict.fromkeys(fit.fields, _OfTrade(fit.cause))
+        return dict.fromkeys(fit.fields, fit.cause)
     if whole:
         return whole
     if "quantity" in case.fields and (lacked := _unknown_trade(case, gap)):
         return dict.fromkeys(("quantity", "amount", "fee"), lacked)
     if fit:
-        return dict.fromkeys(fit.fields, _OfTrade(fit.cause))
+        return dict.fromkeys(fit.fields, fit.cause)
     if "quantity" in case.fields and not (case.ours.has_row and case.theirs.has_row):
         side = "we" if case.theirs.has_row else "they"
         return dict.fromkeys(
@@ -190,7 +186,7 @@ def _of_price(case: Case) -> str:
     for trade in case.suspects:
         if trade.action == Action.NEW and trade.cost == theirs * trade.units:
             name = trade_name(trade, case)
-            return _OfTrade(f"another settlement price: theirs is the price of {name}")
+            return OfOurTrade(f"another settlement price: theirs is the price of {name}")
     return f"another settlement price: theirs is {as_price(theirs)}"
 
 
@@ -241,7 +237,7 @@ def _of_amount(case: Case) -> str:
     ]
     index = _other_index_value(case)
     if len(repriced) == 1:
-        return _OfTrade(
+        return OfOurTrade(
             f"another trade price: they may have {repriced[0]}" + f"; or {index}" * bool(index)
         )
     if index:
@@ -270,7 +266,9 @@ def _of_fee(case: Case) -> str:
     cause = f"a fee: they charge {_money(abs(gap), case)} {'more' if gap > 0 else 'less'}"
     alike = [trade for trade in _todays(case) if trade.fee == abs(gap)]
     return (
-        _OfTrade(f"{cause}, the fee of {trade_name(alike[0], case)}") if len(alike) == 1 else cause
+        OfOurTrade(f"{cause}, the fee of {trade_name(alike[0], case)}")
+        if len(alike) == 1
+        else cause
     )
 
 

@@ -19,6 +19,10 @@ _MOST_PAIRED = 12
 _MOST_NAMED = 3
 
 
+class OfOurTrade(str):
+    """A cause that lies in a trade which only we list, so that no line of theirs shows it."""
+
+
 class Theory(NamedTuple):
     """The other side's book is ours, plus `times` each of some trades."""
 
@@ -84,7 +88,8 @@ def best_fit(case: Case, gap: Fraction | None) -> Fit | None:
         for theory, _ in best[:_MOST_NAMED]
     ]
     more = [f"{len(best) - len(causes):,} more that fit"] if len(best) > len(causes) else []
-    return Fit("; or ".join(causes + more), best[0][1], top[0], top[-1])
+    cause = "; or ".join(causes + more)
+    return Fit(OfOurTrade(cause) if best[0][0].times == -1 else cause, best[0][1], top[0], top[-1])
 
 
 def _theories(case: Case) -> Iterator[Theory]:

@@ -58,7 +58,7 @@ def test_a_newer_products_doubt_fails_a_strict_impact_only_where_it_is_held(cli,
     ("name", "text", "correction"),
     [
         ("p.csv", f"{PRICES}ESH27.CME,6911\n", "names now read"),
-        ("p.csv", f"{PRICES}CME_MINI:ESM2027,x\n", "names now read"),
+        ("p.csv", f"{PRICES}CME_MINI:ESH2027,x\n", "names now read"),
         ("p.csv", "symbol,price,right\nESH7,6910,C\n", "rows that are no positions"),
         (
             "b.csv",

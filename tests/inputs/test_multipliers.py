@@ -5,7 +5,8 @@ from datetime import date
 import pytest
 
 from settle.errors import InputError
-from settle.inputs.books.book_frames import read_opening
+from settle.inputs.books.book_frames import OPENING, read_opening
+from settle.inputs.books.positions import FileBook
 from settle.inputs.reference_data import ReferenceData
 from settle.tables.reading import Reading
 from settle.tables.sources import Source
@@ -18,7 +19,9 @@ def read(here):
     def run(row, day="2024-04-26", **reading):
         (here / "b.csv").write_text(f"{HEADER}A,{row},\n")
         data, on = ReferenceData(reading=Reading(**reading)), date.fromisoformat(day)
-        book = read_opening(Source("b.csv", "opening"), data, on, run.warnings.append)
+        source, warn = Source("b.csv", "opening"), run.warnings.append
+        file = FileBook(source, OPENING, data.products, on, data.reading, warn, "holdings")
+        book = read_opening(file, warn)
         return book.select("quantity", "multiplier", "price").row(0)
 
     run.warnings = []

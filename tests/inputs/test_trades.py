@@ -33,8 +33,8 @@ def read(here):
 
 def test_a_plain_row(read):
     trades = read(HEADER, "007,2026-03-02,'=A,ES,2026-03,-2,6800.25")
-    terms = ("ES", "2026-03", -2, 50, Decimal("6800.25"))
-    assert trades.rows() == [("007", date(2026, 3, 2), None, "=A", *terms, None, "new", None, 2)]
+    terms = ("ES", "2026-03", "2026-03", -2, 50, Decimal("6800.25"), None, "fill", "new")
+    assert trades.rows() == [("007", date(2026, 3, 2), None, "=A", *terms, None, 2)]
     assert not read.warnings
 
 

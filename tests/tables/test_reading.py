@@ -226,6 +226,7 @@ def test_a_price_files_title_and_footnote_are_passed_over(cli, write):
 def test_every_column_can_be_named():
     found = walk_packages(import_module("settle.inputs").__path__, "settle.inputs.")
     modules = [import_module(each.name) for each in found]
+    modules.append(import_module("settle.reconcile.plain_files"))
     layouts = [v for module in modules for v in vars(module).values() if isinstance(v, Layout)]
     layouts += map(history_layout, ("volume", "open_interest"))
     assert {role for layout in layouts for role in layout.roles} == set(COLUMNS)

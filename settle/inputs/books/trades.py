@@ -211,7 +211,7 @@ def fill_frame(rows: Positions, prices: Prices, corrects: Mask) -> pl.DataFrame:
         id=checked_ids(chunk, corrects),
         trade_date=pl.Series(rows.days, dtype=pl.Date).gather(rows.which),
         kind=pl.lit(TradeKind.FILL.value, NAME),
-        action=pl.Series([Action.NEW, Action.CORRECT], dtype=NAME).gather(
+        action=pl.Series([Action.NEW.value, Action.CORRECT.value], dtype=NAME).gather(
             corrects.astype(np.uint32)
         ),
     )

@@ -30,4 +30,6 @@ def choose(text: str, options: Iterable[str], others: Mapping[str, str]) -> str:
 
 def read_side(text: str) -> int:
     """1 for a purchase or a long position, and -1 for the opposite."""
-    return -1 if choose(text, ("buy", "sell"), SIDES) == "sell" else 1
+    if folded(text) not in SIDES:
+        raise Fault.UNKNOWN_WORD.error(f"{quoted(text)} is not a side. Write buy or sell.")
+    return -1 if SIDES[folded(text)] == "sell" else 1
