@@ -41,6 +41,11 @@ class Message(str):
     def then(self, sentence: str) -> "Message":
         return self.reworded(f"{self} {sentence}" if sentence else self)
 
+    @property
+    def in_brief(self) -> str:
+        """Its first sentence, for a table's cell."""
+        return self.partition(". ")[0]
+
     def for_python(self) -> "Message":
         return self.reworded(in_keywords(self))
 

@@ -11,7 +11,7 @@ from settle.contracts.dates.explanation import Trail, lay_out
 from settle.contracts.dates.roster import Roster
 from settle.contracts.language.spec import Spec
 from settle.contracts.language.terms import Multiplier
-from settle.contracts.periods import Period
+from settle.contracts.periods import Period, contract_name
 from settle.contracts.tickers.symbols import write_symbol
 from settle.days.dates import spoken
 from settle.days.grid import Grid, without_advice
@@ -29,7 +29,6 @@ SCHEDULE_COLUMNS = (
     "payment_day",
     "status",
 )
-_from_ordinal = date.fromordinal
 _AGAINST = {
     "exchange": " against the exchange's own text",
     "secondary": " against a secondary copy",
@@ -107,9 +106,7 @@ class Instrument:
 
     @property
     def contract(self) -> str:
-        if self.right and self.strike is not None:
-            return f"{self.period} {self.right[0].upper()} {self.strike:f}"
-        return str(self.period)
+        return contract_name(self.period, self.right, self.strike)
 
     @property
     def symbol(self) -> str:
@@ -117,11 +114,11 @@ class Instrument:
 
     @property
     def first_trading_day(self) -> date:
-        return _from_ordinal(self.roster.first_trading_day(*self.period))
+        return date.fromordinal(self.roster.first_trading_day(*self.period))
 
     @property
     def last_trading_day(self) -> date:
-        return _from_ordinal(self.dates.last_trading_day)
+        return date.fromordinal(self.dates.last_trading_day)
 
     @property
     def last_trade_time(self) -> datetime:
@@ -130,11 +127,11 @@ class Instrument:
 
     @property
     def final_settlement_day(self) -> date:
-        return _from_ordinal(self.dates.final_settlement_day)
+        return date.fromordinal(self.dates.final_settlement_day)
 
     @property
     def payment_day(self) -> date:
-        return _from_ordinal(self.dates.payment_day)
+        return date.fromordinal(self.dates.payment_day)
 
     @property
     def status(self) -> str:

@@ -1,11 +1,9 @@
 """A contract's name within its product: a month, one week of a month, or a day."""
 
 import re
-from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
-from itertools import repeat
 from typing import NamedTuple
 
 from settle.days.dates import MONTH_NUMBERS
@@ -51,11 +49,6 @@ def month_of(day: date) -> int:
 def is_a_months_end(day: date) -> bool:
     """Its first day, or its last."""
     return day == date.max or 1 in (day.day, date.fromordinal(day.toordinal() + 1).day)
-
-
-def monthlies(months: Iterable[int]) -> Iterator[Period]:
-    """With no Python call for each, which counts over a century of them."""
-    return map(tuple.__new__, repeat(Period), zip(months, repeat(0), repeat(0)))
 
 
 def day_period(day: date) -> Period:

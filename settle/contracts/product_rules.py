@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from settle.codes import Fault
 from settle.contracts.dates import front
-from settle.contracts.dates.expiry import Expiry, Venues, Worked
+from settle.contracts.dates.expiry import Expiry, Venues
 from settle.contracts.dates.expiry_days import expiring_on, named_by
 from settle.contracts.dates.roster import Roster
 from settle.contracts.instrument import Instrument
@@ -21,7 +21,6 @@ from settle.contracts.periods import (
     Spelling,
     is_a_months_end,
     month_of,
-    monthlies,
     read_name,
     read_period,
 )
@@ -36,17 +35,10 @@ if TYPE_CHECKING:
 
 
 class ProductRules:
-    def __init__(
-        self,
-        spec: Spec,
-        calendars: Venues,
-        known_on: date | None = None,
-        worked: Worked | None = None,
-    ) -> None:
+    def __init__(self, spec: Spec, calendars: Venues, known_on: date | None = None) -> None:
         self.spec, self.code, self.about = spec, spec.code, spec.about
         self.has_dates = FinalSettlementDay in spec.sections
         self._calendars, self._known_on = calendars, known_on
-        self._worked = {} if worked is None else worked
         self.option = spec.option
         self._checked: set[Period] = set()
         self.relatives: Callable[[], list[ProductRules]] = list
@@ -59,7 +51,7 @@ class ProductRules:
                 f"{self.code} has order rules only, and no contract dates. "
                 "`settle check orders` applies them."
             )
-        return Roster(Expiry(self.spec, self._calendars), self._worked)
+        return Roster(Expiry(self.spec, self._calendars))
 
     @property
     def trading(self) -> Grid:
@@ -175,7 +167,7 @@ class ProductRules:
         roster.expiry.era(first)
         if last < roster.first_month:
             roster.check(Period(last))
-        contracts = [Instrument(roster, each) for each in monthlies(roster.months(first, last))]
+        contracts = [Instrument(roster, Period(month)) for month in roster.months(first, last)]
         if weekly or self.option:
             contracts += [Instrument(roster, period) for period in roster.others(first, last)]
             contracts.sort(key=_order)
@@ -273,9 +265,7 @@ def month_named(value: Day) -> int:
         ) from None
 
 
-def known_product(
-    spec: Spec, calendars: Venues, known_on: date | None, worked: Worked
-) -> ProductRules:
+def known_product(spec: Spec, calendars: Venues, known_on: date | None) -> ProductRules:
     """The product with only the changes that were known on a day."""
 
     def listed_on(month: int) -> date:
@@ -283,4 +273,4 @@ def known_product(
         first = next(iter(roster.months(month, month + 120)), month)
         return date.fromordinal(roster.first_trading_day(first))
 
-    return ProductRules(spec.as_known_on(known_on, listed_on), calendars, known_on, worked)
+    return ProductRules(spec.as_known_on(known_on, listed_on), calendars, known_on)

@@ -4,7 +4,6 @@ from functools import partial
 
 from settle.codes import Fault
 from settle.contracts.catalogue import Catalogue
-from settle.contracts.dates.expiry import Worked
 from settle.contracts.instrument import Instrument
 from settle.contracts.language.terms import Calendars as CalendarNames
 from settle.contracts.periods import Period, read_month, read_name
@@ -53,7 +52,6 @@ class Products:
         self.catalogue = catalogue
         self.calendars = calendars
         self._made: dict[str, ProductRules] = {}
-        self._worked: Worked = {}
         self._named: dict[tuple[str, str], Instrument] = {}
         self.cautions: list[Message] = []
         """A warning for each unchecked calendar that a user's product is on."""
@@ -90,9 +88,7 @@ class Products:
             raise vendor_fault(str(name), self.catalogue.find) or error from None
         if code not in self._made:
             spec = self.catalogue.spec(code)
-            self._made[code] = known_product(
-                spec, self.calendars, self.calendars.known_on, self._worked
-            )
+            self._made[code] = known_product(spec, self.calendars, self.calendars.known_on)
             self._made[code].relatives = partial(self._relatives, code)
         return self._made[code]
 

@@ -2,21 +2,34 @@
 
 from datetime import date
 
+from settle.contracts.dates.explanation import Trail
 from settle.contracts.instrument import Instrument
 from settle.days.dates import spoken
+
+
+def _causes(contract: Instrument, trail: Trail) -> list[str]:
+    causes = [step.text for step in trail.settles[1:] if step.day is None]
+    one_off = contract.roster.expiry.one_offs.get(contract.period)
+    return causes or ([trail.settles[-1].text] if one_off and one_off.final_settlement_day else [])
+
+
+def has_moved(contract: Instrument) -> bool:
+    """Whether a closure or the exchange has taken its final settlement day off the rule's."""
+    trail = contract.trail()
+    return (
+        bool(_causes(contract, trail))
+        and trail.settles[0].day != contract.dates.final_settlement_day
+    )
 
 
 def why_moved(contract: Instrument) -> str:
     """Why a date is not the one that the rule names. Empty if none has moved."""
     trail = contract.trail()
     reasons = []
-    causes = [step.text for step in trail.settles[1:] if step.day is None]
-    by_hand = contract.roster.expiry.one_offs.get(contract.period)
-    if causes or (by_hand and by_hand.final_settlement_day):
+    if causes := _causes(contract, trail):
         nominal = spoken(date.fromordinal(trail.settles[0].day or 1))
-        stands = trail.settles[0].day == contract.final_settlement_day.toordinal()
-        lead = "Awaits the exchange" if stands else f"Moved from {nominal}"
-        reasons.append(f"{lead}: {'; '.join(causes or [trail.settles[-1].text])}.")
+        lead = f"Moved from {nominal}" if has_moved(contract) else "Awaits the exchange"
+        reasons.append(f"{lead}: {'; '.join(causes)}.")
     for lead, steps in (("Trading ends earlier", trail.last_trades), ("Paid later", trail.pays)):
         texts = [step.text for step in steps if step.day is None]
         said = " ".join(reasons)

@@ -264,7 +264,13 @@ class Grid:
         )
 
 
-_ADVICE = ". Once they are out, list them in a --closures file with the"
+_ADVICE = "Once they are out, list them in a --closures file with the"
+
+
+class _Advised(str):
+    """A `reason`, followed by what a user can do about it."""
+
+    reason: str
 
 
 def unpublished(*days: tuple[Grid, int]) -> list[str]:
@@ -284,13 +290,14 @@ def unpublished(*days: tuple[Grid, int]) -> list[str]:
     ]
     if awaited:
         rows = f"row{'s' * (len(awaited) > 1)} {' and '.join(map(str, awaited.values()))}"
-        reasons[-1] += f"{_ADVICE} {rows}"
+        advised = _Advised(f"{reasons[-1]}. {_ADVICE} {rows}")
+        advised.reason, reasons[-1] = reasons[-1], advised
     return reasons
 
 
 def without_advice(reason: str) -> str:
     """One of `unpublished`'s reasons, for a reader who does not run settle."""
-    return reason.partition(_ADVICE)[0]
+    return reason.reason if isinstance(reason, _Advised) else reason
 
 
 def provisional_days(reasons: Iterable[str]) -> list[Message]:

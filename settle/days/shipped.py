@@ -112,7 +112,7 @@ def read_table(path: str, zone: str) -> list[ExceptionalDay]:
         _optional(clock, closes),
         repeat(zone),
     )
-    return list(map(tuple.__new__, repeat(ExceptionalDay), rows))
+    return list(map(ExceptionalDay._make, rows))
 
 
 def _columns(path: str) -> list[list[str]]:

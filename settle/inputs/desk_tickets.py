@@ -97,7 +97,7 @@ def _ticket(row: Row, names: Naming, products: Products, kind: str) -> Ticket:
                 day = as_date(time, (product.zone,))
                 legs.append(names.contract({**row.cells, role: text}, day))
             except NoSuchContractError as error:
-                unlisted = error.message.partition(". ")[0]
+                unlisted = error.message.in_brief
     elif len(texts) == 1 and "/" in texts[0] and not read_month(texts[0]):
         raise Fault.NO_SUCH_CONTRACT.in_cell(
             role, "write a spread as two months, like 2010-12/2011-03."

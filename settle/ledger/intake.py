@@ -93,10 +93,10 @@ def take_in(
     impossible = _impossible(kept(sifted.legs, is_dealt), products)
     if impossible.height:
         impossible = impossible.unique(["file", "line", "cause"])  # a closed pair is one line
-        shown = impossible.sort("file", "line").head(PROBLEMS_SHOWN).select("file", "line", "cause")
+        shown = impossible.sort("file", "line").head(PROBLEMS_SHOWN).select("file", "line", "cause", "code")
         problems = [
-            Problem(names[n], line, "date", Fault.NOT_TRADING.says(cause))
-            for n, line, cause in shown.iter_rows()
+            Problem(names[n], line, "date", Message(cause, code))
+            for n, line, cause, code in shown.iter_rows()
         ]
         raise InputError(problems, impossible.height)
     legs = pl.concat([waiting, sifted.legs.select(*TRADE)])
@@ -112,25 +112,27 @@ def _known(store: Store, waiting: pl.DataFrame, days: pl.Series) -> pl.DataFrame
 
 
 def _impossible(legs: pl.DataFrame, products: Products) -> pl.DataFrame:
-    """The legs whose contract did not trade on their day, each with the `cause`."""
+    """The legs whose contract did not trade on their day, each with a `cause` and its `code`."""
     keys = [*EXPIRY, "trade_date"]
     distinct = legs.select(keys).unique()
     causes = [_why_not(products.named(p, c), day) for p, c, day in distinct.iter_rows()]
-    faults = distinct.with_columns(cause=pl.Series(causes, dtype=pl.String)).drop_nulls("cause")
+    said = [(each and str(each), each and each.code) for each in causes]
+    faults = distinct.hstack(typed_table(said, dict.fromkeys(("cause", "code"), pl.String())))
+    faults = faults.drop_nulls("cause")
     return (legs if faults.height else legs.clear()).join(faults, keys)
 
 
-def _why_not(contract: Instrument, day: date) -> str | None:
-    roster = contract.roster
+def _why_not(contract: Instrument, day: date) -> Message | None:
+    roster, says = contract.roster, Fault.NOT_TRADING.says
     try:
         if contract.trading.session(day) is None:
-            return f"on {day} {contract.trading.why_closed(day.toordinal())}. Correct the date."
+            return says(f"on {day} {contract.trading.why_closed(day.toordinal())}. Correct the date.")
         if day > contract.last_trading_day:
-            return f"{contract} stopped trading on {contract.last_trading_day}, before {day}."
+            return says(f"{contract} stopped trading on {contract.last_trading_day}, before {day}.")
         if day.toordinal() < roster.launch or (
             not roster.terms.inferred and day < contract.first_trading_day
         ):
-            return f"{contract} is not listed until {contract.first_trading_day}, after {day}."
+            return says(f"{contract} is not listed until {contract.first_trading_day}, after {day}.")
     except SettleError as error:
         return error.message
     return None

@@ -87,7 +87,7 @@ def check_limit_price(
         try:
             limit = limits.of(ticket.legs[0], limits.trade_date(ticket.time))[level]
         except SettleError as error:
-            findings.skip("limit price", error.message.partition(". ")[0])
+            findings.skip("limit price", error.message.in_brief)
             return
         source = terms.orders_source if is_order else terms.trades_source
         why = f"{price} is below the {terms.percents[level]}% limit price, {limit}"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from settle.codes import Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.periods import month_of
-from settle.contracts.prose import why_moved
+from settle.contracts.prose import has_moved, why_moved
 from settle.days.dates import MONTHS, spoken
 from settle.days.grid import without_advice
 from settle.days.venue import CONFIRMED, PROVISIONAL, TRADING_KINDS
@@ -151,9 +151,9 @@ def _month(
 def _in_runs(entries: list[Entry]) -> str:
     """Three or more plain days in a row are written as a range. `?` is on each run in doubt."""
     runs: list[tuple[list[int], str]] = []
-    for contract, moved in entries:
+    for contract, _ in entries:
         day = contract.final_settlement_day.day
-        signs = "*" * moved.startswith("Moved") + "?" * (contract.status != CONFIRMED)
+        signs = "*" * has_moved(contract) + "?" * (contract.status != CONFIRMED)
         if runs and runs[-1][1] == signs and "*" not in signs and runs[-1][0][-1] == day - 1:
             runs[-1][0].append(day)
         else:

@@ -26,6 +26,7 @@ _NEED_A_FLAG = {
         Fault.TRADE_DATE_IN_DOUBT,
         Fault.NO_ACCOUNT,
         Fault.UNKNOWN_PRODUCT,
+        Fault.NOT_AN_INDEX_OPTION,
     )
 }
 _NOT_REMEMBERED = (

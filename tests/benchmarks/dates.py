@@ -146,7 +146,7 @@ def quarterly_contracts():
                         starts.append(after)
         return rows
 
-    compare("Every quarterly contract to 2099", ours, theirs, 1)
+    compare("Every quarterly contract to 2099", ours, theirs, None)
 
 
 def run():

@@ -22,9 +22,9 @@ def compare(label, ours, theirs, target, rounds=9, per=1):
 
 
 def report(label, ours, theirs, target):
-    verdict = "" if ours / theirs <= target else "  MISSED"
-    print(
-        f"{label:38}{shown(ours):>10}{shown(theirs):>10}{ours / theirs:>8.2f}{target:>9}{verdict}"
+    verdict = "" if target is None or ours / theirs <= target else "  MISSED"
+    times = f"{shown(ours):>10}{shown(theirs):>10}{ours / theirs:>8.2f}"
+    print(f"{label:38}{times}{target or 'none':>9}{verdict}"):>10}{shown(theirs):>10}{ours / theirs:>8.2f}{target or 'none':>9}{verdict}"
     )
 
 

@@ -1,7 +1,6 @@
 """Work out when a contract settles, stops trading and pays. Days are ordinals."""
 
 from bisect import bisect_right
-from collections.abc import Hashable
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple, Protocol
@@ -30,8 +29,6 @@ from settle.errors import CoverageError, Message, UnknownTermError
 
 _DISPUTE_REACH = 45
 """A rule may count business days from this far off."""
-_new = tuple.__new__
-"""Makes a named tuple in half the time, which counts over a century of contracts."""
 _LAST = date.max.toordinal()
 _NTH = ("first", "second", "third", "fourth", "fifth")
 
@@ -48,10 +45,6 @@ class Dates(NamedTuple):
     def printed(self) -> tuple[int, int]:
         """The days that people call the expiry."""
         return self.last_trading_day, self.final_settlement_day
-
-
-Worked = dict[Hashable, dict[int, Dates]]
-"""The monthlies' dates so far, by signature. A family of products works each month out once."""
 
 
 class _Era(NamedTuple):
@@ -93,22 +86,10 @@ class Expiry:
         firsts = [Period(month, 0, day or 1) for month, day in self._starts]
         found = [[history.at(first) for history in histories] for first in firsts]
         self._eras = [_Era(*each) if all(each) else None for each in found]  # type: ignore[arg-type]
-
-        self._only_era = None if self._eras[1:] else self._eras[0]
         self.first_known = next(
             s[0] for s, era in zip(self._starts, self._eras, strict=True) if era
         )
         """The first month that has date rules."""
-
-    @property
-    def signature(self) -> Hashable:
-        """All that decides a monthly's dates, on one set of calendars."""
-        grids = (self.trading, self.underlying, self.payment)
-        eras = (
-            era and tuple(getattr(v, "text", v) for t in era for v in t._replace(source=""))
-            for era in self._eras
-        )
-        return (*(grid.name for grid in grids), *self._starts, *eras, *self.spec.exceptions)
 
     def era(self, month: int, day: int = 0) -> _Era:
         era = self._eras[bisect_right(self._starts, (month, day or _LAST)) - 1]
@@ -156,7 +137,7 @@ class Expiry:
         return self.era(month).settles.rule.find(month, self.both)
 
     def dates(self, month: int, week: int, day: int = 0, trail: Trail | None = None) -> Dates:
-        settles, last_trades, pays = self._only_era or self.era(month, day)
+        settles, last_trades, pays = self.era(month, day)
         if day:
             slot = self.series.in_month(month)[day]
             nominal, text, settles = slot.nominal, slot.text, _with(settles, slot.series)
@@ -211,7 +192,7 @@ class Expiry:
             status = PROVISIONAL if status == CONFIRMED else status
             if trail is not None:
                 trail.doubts.append(settles.doubt)
-        found = _new(Dates, (last, final, payment, status, emergency))
+        found = Dates(last, final, payment, status, emergency)
         if self._disputed and (doubts := self._disputes((month, week, day), nominal, found)):
             if trail is not None:
                 trail.doubts += doubts

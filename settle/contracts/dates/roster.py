@@ -7,7 +7,7 @@ from itertools import filterfalse
 from typing import NamedTuple
 
 from settle.codes import Fault
-from settle.contracts.dates.expiry import Dates, Expiry, Worked
+from settle.contracts.dates.expiry import Dates, Expiry
 from settle.contracts.dates.explanation import Step, Trail
 from settle.contracts.language.terms import Cycle, Listing
 from settle.contracts.periods import Period, month_of, month_start
@@ -49,7 +49,7 @@ class _Era(NamedTuple):
 class Roster:
     """A product's contracts. It remembers the dates that it has worked out."""
 
-    def __init__(self, expiry: Expiry, worked: Worked) -> None:
+    def __init__(self, expiry: Expiry) -> None:
         spec = expiry.spec
         history = spec.sections[Listing]
         self.expiry = expiry
@@ -69,8 +69,7 @@ class Roster:
         self._extra = {row.contract.month: row.first_trading_day for row in self.terms.extra}
         self._cycle = [any(era.leads[month] for era in self._eras) for month in range(12)]
         self._omitted: frozenset[tuple[int, int, int]] = frozenset(self.terms.omitted)
-        self._monthly = worked.setdefault(expiry.signature, {})
-        self._dated: dict[int, Dates] = {}
+        self._dates: dict[tuple[int, int, int], Dates] = {}
         self.last_day = spec.about.last_day
         self.first_month = month = month_of(date.fromordinal(self.launch))
         while any(self._cycle) and (not self._cycle[month % 12] or self._ended_by_launch(month)):
@@ -102,18 +101,12 @@ class Roster:
         return ahead > 0
 
     def dates(self, month: int, week: int = 0, day: int = 0) -> Dates:
-        known = self._dated if day else self._monthly
-        dates = None if week else known.get(day or month)
-        if dates is None:
+        if (period := (month, week, day)) not in self._dates:
             try:
-                dates = self.expiry.dates(month, week, day)
+                self._dates[period] = self.expiry.dates(*period)
             except CoverageError as error:
-                raise CoverageError(
-                    f"{self.code} {Period(month, week, day)}: {error.message}"
-                ) from None
-            if not week:
-                known[day or month] = dates
-        return dates
+                raise CoverageError(f"{self.code} {Period(*period)}: {error.message}") from None
+        return self._dates[period]
 
     def months(self, first: int, last: int) -> list[int]:
         """The months in a range that have a monthly contract."""
@@ -270,8 +263,7 @@ class Roster:
     def _day_after(self, month: int) -> int:
         """The day after an expiry; or the calendar's first, if the expiry came before that."""
         try:
-            dates = self._monthly.get(month) or self.dates(month)
-            return self.expiry.trading.after(dates.last_trading_day)
+            return self.expiry.trading.after(self.dates(month).last_trading_day)
         except CoverageError:
             if month_start(month) > self.expiry.trading.first:
                 raise

@@ -132,7 +132,9 @@ class TradeTimes:
             self._note(chunk, stamps, rows, what, found)
         for timetable, rows in self._by_product(stamps.decides & (found > 0), contracts, which):
             for doubt in timetable.doubts(date.fromordinal(int(found[rows].max()))):
-                self._note(chunk, stamps, rows, f"is posted for {{}}. {doubt[:-1]}", found)
+                self._note(
+                    chunk, stamps, rows, f"is posted for {{}}. {doubt.removesuffix('.')}", found
+                )
         return stamps.column(~chunk.bad)
 
     def refuse_unread(self, chunk: Chunk, stamps: Stamps, among: Mask) -> None:
