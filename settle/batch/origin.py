@@ -44,13 +44,11 @@ def origin_of(source: Source, warn: Warn) -> Origin | None:
     try:
         earlier = read_run(folder)
     except InputError:
-        warn(
-            Caution.BOOK_OUT_OF_STEP.says(
-                f"The {RUN.file} beside {printable(source.name)} cannot be read as a run's "
-                "record, so the book's day is not checked.",
-                Place(source.name),
-            )
+        text = (
+            f"The {RUN.file} beside {printable(source.name)} cannot be read as a run's "
+            "record, so the book's day is not checked."
         )
+        warn(Caution.BOOK_OUT_OF_STEP.says(text, Place(source.name)))
         return None
     day, sha256 = earlier["options"]["on"], earlier["outputs"].get(BOOK)
     return Origin(date.fromisoformat(day), sha256) if day and sha256 else None
@@ -80,22 +78,14 @@ def check_sequence(book: DatedBook, job: Job, valued: Iterable[Valuation]) -> li
     if first and first < book.day:
         backwards = f"{book}. This run goes back to {first}."
         if not book.edited:
-            raise Fault.OUT_OF_SEQUENCE.error(
-                f"{backwards} Give the book from before that day, or a later --on."
-            )
-        return [
-            Caution.BOOK_OUT_OF_STEP.says(
-                f"{backwards} Check that it is the right book.", Place(book.name)
-            )
-        ]
+            cause = f"{backwards} Give the book from before that day, or a later --on."
+            raise Fault.OUT_OF_SEQUENCE.error(cause)
+        text = f"{backwards} Check that it is the right book."
+        return [Caution.BOOK_OUT_OF_STEP.says(text, Place(book.name))]
     _check_multipliers(book, job, reached)
     if first == book.day:
-        return [
-            Caution.BOOK_OUT_OF_STEP.says(
-                f"{book}. This run repeats that day: check that its cash is not paid twice.",
-                Place(book.name),
-            )
-        ]
+        text = f"{book}. This run repeats that day: check that its cash is not paid twice."
+        return [Caution.BOOK_OUT_OF_STEP.says(text, Place(book.name))]
     return _skipped(book, [each for each in reached if not each[0].contract.spec.option])
 
 

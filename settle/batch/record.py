@@ -87,13 +87,11 @@ def check_replaceable(path: str, shown: str, overwrite: bool) -> None:
         record = read_run(path)
         ours = {RUN.file, *record["outputs"], *(e["path"] for e in record["inputs"] if e["stored"])}
     except SettleError:
-        raise Fault.FOLDER_IN_USE.error(
-            f"{shown} is not a run's folder, so it is never replaced. Give --out a new folder."
-        ) from None
+        cause = f"{shown} is not a run's folder, so it is never replaced. Give --out a new folder."
+        raise Fault.FOLDER_IN_USE.error(cause) from None
     if not overwrite:
-        raise Fault.FOLDER_IN_USE.error(
-            f"{shown} holds an earlier run. Give --overwrite, or a new folder."
-        )
+        cause = f"{shown} holds an earlier run. Give --overwrite, or a new folder."
+        raise Fault.FOLDER_IN_USE.error(cause)
     if os.path.isdir(os.path.join(path, "inputs")):
         names.remove("inputs")
         names += [f"inputs/{name}" for name in os.listdir(os.path.join(path, "inputs"))]

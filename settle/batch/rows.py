@@ -129,9 +129,8 @@ def _with_previous(rows: Positions, terms: list[Cash | None], prices: Prices) ->
         day: date | None = each.previous_day if each else None
         remedy = f", or add the {day} settlement to --prices" if day else ""
         contract = rows.contracts[rows.which[row]]
-        return Fault.MISSING_PRICE.says(
-            f"the price is empty, and {contract} has no previous settlement. Fill it in{remedy}."
-        )
+        why = f"the price is empty, and {contract} has no previous settlement. Fill it in{remedy}."
+        return Fault.MISSING_PRICE.says(why)
 
     rows.chunk.fail(prices.missing & lacking[rows.which], "price", cause)
     decimals = max([prices.decimals, *(decimals_of(price) for price in previous if price)])

@@ -64,9 +64,8 @@ def verify_run(given: FilePath, instead: ReferenceData) -> Verification:
             source.name = entry["name"]
             inputs.append(Input(entry["role"], source, entry["subject"]))
     if len(inputs) < len(stored["inputs"]):
-        notes.append(
-            Caution.INPUT_ELSEWHERE.says("An input is missing, so nothing was recomputed.")
-        )
+        text = "An input is missing, so nothing was recomputed."
+        notes.append(Caution.INPUT_ELSEWHERE.says(text))
         return Verification(tuple(differences), tuple(notes))
 
     if instead.fault:  # raised now, unless the run's own specs mend it
@@ -74,19 +73,13 @@ def verify_run(given: FilePath, instead: ReferenceData) -> Verification:
     same_inputs = not any(each.kind == "input" for each in differences)
     found = _recomputed(stored, folder, inputs, instead, same_inputs)
     if stored["version"] != VERSION:
-        notes.append(
-            Caution.RELEASE_DIFFERS.says(
-                f"The run was made by settle {printable(stored['version'])}; this is {VERSION}."
-            )
-        )
+        text = f"The run was made by settle {printable(stored['version'])}; this is {VERSION}."
+        notes.append(Caution.RELEASE_DIFFERS.says(text))
     now = record.data_versions()
     moved = [name for name, digest in stored["data"].items() if now.get(name) != digest]
     if moved and not found:
-        notes.append(
-            Caution.RELEASE_DIFFERS.says(
-                f"{printable(listing(moved))} changed since, with no effect on this run."
-            )
-        )
+        text = f"{printable(listing(moved))} changed since, with no effect on this run."
+        notes.append(Caution.RELEASE_DIFFERS.says(text))
     elif not any(each.kind == "correction" for each in found):
         found += [
             Difference("rule", name, "differs from the one that the run used") for name in moved
@@ -100,11 +93,8 @@ def _place_of(entry: RunInput, folder: str, note: Warn) -> str:
     original: str | None = entry["absolute_path"]
     if os.path.lexists(beside) or not original or not os.path.isfile(original):
         return str(beside)
-    note(
-        Caution.INPUT_ELSEWHERE.says(
-            f"{printable(beside)} is not there, so {printable(original)} was checked instead."
-        )
-    )
+    text = f"{printable(beside)} is not there, so {printable(original)} was checked instead."
+    note(Caution.INPUT_ELSEWHERE.says(text))
     return original
 
 

@@ -61,9 +61,8 @@ def checked(
     if undetermined:
         raise DeterminationError(*undetermined)
     if valued and all(_is_shut_out(each, job) for each in valued):
-        raise Fault.NOT_A_BUSINESS_DAY.error(
-            f"Nothing in {file} trades on {job.on}. Mark a business day."
-        )
+        cause = f"Nothing in {file} trades on {job.on}. Mark a business day."
+        raise Fault.NOT_A_BUSINESS_DAY.error(cause)
     return valued
 
 
@@ -98,43 +97,34 @@ def warnings(
         if not each.cash or not (tally := tallies[each.contract]).far_rows:
             continue
         if each.contract.spec.option:
-            found.append(
-                Caution.FAR_STRIKE.at(
-                    Place(file, tally.first_far_line),
-                    f"{each.contract} has a strike {FAR} times or more away from its index value, "
-                    f"{each.cash.price} ({plural(tally.far_rows, 'row')}). Check the strike, and "
-                    "how its ticker is read.",
-                )
+            text = (
+                f"{each.contract} has a strike {FAR} times or more away from its index value, "
+                f"{each.cash.price} ({plural(tally.far_rows, 'row')}). Check the strike, and "
+                "how its ticker is read."
             )
+            found.append(Caution.FAR_STRIKE.at(Place(file, tally.first_far_line), text))
         else:
-            found.append(
-                Caution.FAR_PRICE.at(
-                    Place(file, tally.first_far_line),
-                    f"{each.contract} is priced {FAR} times "
-                    f"or more away from its settlement price, {each.cash.price} "
-                    f"({plural(tally.far_rows, 'row')}). Check the price's units.",
-                )
+            text = (
+                f"{each.contract} is priced {FAR} times "
+                f"or more away from its settlement price, {each.cash.price} "
+                f"({plural(tally.far_rows, 'row')}). Check the price's units."
             )
+            found.append(Caution.FAR_PRICE.at(Place(file, tally.first_far_line), text))
     paying = [
         tallies[each.contract] for each in valued if each.cash and not each.contract.spec.option
     ]
     rows, unpriced = sum(t.rows for t in paying), sum(t.unpriced_rows for t in paying)
     if 0 < unpriced < rows:
-        found.append(
-            Caution.PREVIOUS_PRICE_USED.at(
-                Place(file),
-                "the previous settlement price stands in for the empty price of "
-                f"{plural(unpriced, 'row')} out of {rows:,}. A trade of the day needs its own "
-                "price.",
-            )
+        text = (
+            "the previous settlement price stands in for the empty price of "
+            f"{plural(unpriced, 'row')} out of {rows:,}. A trade of the day needs its own "
+            "price."
         )
+        found.append(Caution.PREVIOUS_PRICE_USED.at(Place(file), text))
     passed = (each.contract for each in valued if each.action == Treatment.PASSED_OVER)
     if job.on and (expired := [c for c in passed if settlement_day(c, market) < job.on]):
-        found.append(
-            Caution.EXPIRED_POSITION.says(
-                f"Expired before {job.on}, and not settled here: {listing(expired)}."
-            )
-        )
+        text = f"Expired before {job.on}, and not settled here: {listing(expired)}."
+        found.append(Caution.EXPIRED_POSITION.says(text))
     held = {(each.contract.product, each.contract.contract) for each in valued}
     found += [
         Caution.DETERMINATION_UNMATCHED.says(
@@ -149,11 +139,8 @@ def warnings(
     )
     if options and job.command == "mark":
         rest = f", and carries unexpired options with no cash ({plural(carried, 'row')})"
-        found.append(
-            Caution.NO_PREMIUM.says(
-                f"A mark pays no premium{rest * bool(carried)}. `settle post` books premiums."
-            )
-        )
+        text = f"A mark pays no premium{rest * bool(carried)}. `settle post` books premiums."
+        found.append(Caution.NO_PREMIUM.says(text))
     if not carried and not any(each.cash for each in valued):
         found.append(
             Caution.NOTHING_FOUND.says(
@@ -172,11 +159,9 @@ def book_warnings(book: Book[Any], job: Job, totals: AccountTotals) -> list[Mess
         with localcontext(prec=MAX_PREC):
             nets[currency] = nets.get(currency, Decimal()) + Decimal(str(each["net"]))
     if left := [f"{net:+f} {currency}" for currency, net in nets.items() if net]:
-        found.append(
-            Caution.CASH_NOT_FLAT.says(
-                f"{book.name} is flat, but its cash does not net to zero: {listing(left)}. "
-                "Check that both sides of each trade have one price.",
-                Place(book.name),
-            )
+        text = (
+            f"{book.name} is flat, but its cash does not net to zero: {listing(left)}. "
+            "Check that both sides of each trade have one price."
         )
+        found.append(Caution.CASH_NOT_FLAT.says(text, Place(book.name)))
     return found

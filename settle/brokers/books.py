@@ -124,9 +124,8 @@ def _book_day(name: str, days: list[date], on: date | None, is_opening: bool) ->
     if not usable:
         held = listing(days) if len(days) < 4 else f"{days[0]} to {days[-1]}"
         flag = "--opened-on" if is_opening else "--on"
-        raise Fault.WRONG_DAY.in_file(
-            name, f"has the book at the close of {held}, not {on}. Correct {flag}."
-        )
+        cause = f"has the book at the close of {held}, not {on}. Correct {flag}."
+        raise Fault.WRONG_DAY.in_file(name, cause)
     return max([day for day in usable if day < on] or usable)
 
 

@@ -52,9 +52,8 @@ class ItemNames:
                 raise
             raise UnknownProductError(error.role, error.message) from None
         if item.asset in ("future", "option") and bool(contract.right) != (item.asset == "option"):
-            cause = Fault.UNKNOWN_PRODUCT.says(
-                f"the row is labelled {item.asset}, so it is not {contract}."
-            )
+            why = f"the row is labelled {item.asset}, so it is not {contract}."
+            cause = Fault.UNKNOWN_PRODUCT.says(why)
             raise UnknownProductError(names.roles[0], cause)
         return contract
 

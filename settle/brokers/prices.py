@@ -69,13 +69,11 @@ def _priced(file: Resolver, market: Market) -> list[Resolved]:
         if each.contract and bool(each.contract.right) == (each.item.kind == "expiry")
     ]
     if not any(each.item.price or each.item.amount is not None for each in found):
-        market.priceless.append(
-            Caution.NO_STATEMENT_PRICES.says(
-                f"{printable(file.statement.file)} is a statement ({file.statement.layout}) with "
-                "no settlement prices for our products.",
-                Place(file.statement.file),
-            )
+        text = (
+            f"{printable(file.statement.file)} is a statement ({file.statement.layout}) with "
+            "no settlement prices for our products."
         )
+        market.priceless.append(Caution.NO_STATEMENT_PRICES.says(text, Place(file.statement.file)))
     return found
 
 

@@ -141,9 +141,8 @@ class Resolver:
             written = item.time.date() if item.time else self._on
             return self._names.contract(item, item.trade_date or written)
         if item.kind in ("trade", "position", "price"):
-            raise Fault.MISSING_VALUE.in_cell(
-                "symbol", "the contract is missing. Export the statement with it."
-            )
+            cause = "the contract is missing. Export the statement with it."
+            raise Fault.MISSING_VALUE.in_cell("symbol", cause)
         return None
 
     def _marks(self) -> Iterator[datetime]:
@@ -189,9 +188,8 @@ class Resolver:
             shown = [*map(quoted, sorted(roots)[:_ROOTS_SHOWN])]
             more = [f"{len(roots) - len(shown):,} more"] * (len(roots) > len(shown))
             which = f" The options are on {listing(shown + more)}." if roots else ""
-            yield Caution.ROWS_PASSED_OVER.at(
-                place, f"passed over {plural(counts.total(), 'row')} ({kinds}).{which}"
-            )
+            text = f"passed over {plural(counts.total(), 'row')} ({kinds}).{which}"
+            yield Caution.ROWS_PASSED_OVER.at(place, text)
         if unknown:
             names = (f"{quoted(n)} ({plural(len(unknown[n]), 'row')})" for n in sorted(unknown))
             yield Caution.UNKNOWN_SKIPPED.at(place, f"--skip-unknown leaves out {listing(names)}.")

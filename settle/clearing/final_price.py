@@ -57,13 +57,10 @@ def final_price(
     published = market.price(contract, day)
     if ruling.final_price is not None:
         if published and published.value != ruling.final_price:
-            warn(
-                Caution.DETERMINATION_OVERRIDES.says(
-                    f"{contract}: the determination overrides {published.value} in "
-                    f"{published.place}.",
-                    published.place,
-                )
+            text = (
+                f"{contract}: the determination overrides {published.value} in {published.place}."
             )
+            warn(Caution.DETERMINATION_OVERRIDES.says(text, published.place))
         method = DETERMINATION if spec.history(terms.FxPolicy) else None
         why = f"Determined by the exchange: {ruling.reason}"
         return FinalPrice(day, as_price(ruling.final_price), why, None, None, method, True)
@@ -91,13 +88,10 @@ def final_price(
         except (DeterminationError, MissingFigureError) as error:
             if published is None:
                 raise type(error)(error.message.reworded(f"{contract}: {error.message}")) from None
-            warn(
-                Caution.RATE_UNUSABLE.says(
-                    f"{contract}: with no usable rate, {published.place} is not checked on the "
-                    "index.",
-                    published.place,
-                )
+            text = (
+                f"{contract}: with no usable rate, {published.place} is not checked on the index."
             )
+            warn(Caution.RATE_UNUSABLE.says(text, published.place))
     if computed and index:
         if published and published.value != computed.price:
             raise Fault.CONFLICTING_FIGURES.error(
@@ -112,13 +106,11 @@ def final_price(
             lacking_price(contract, day, basis if rule else None, symbols, market)
         )
     if rule and rule.decimals is not None and decimals_of(published.value) > rule.decimals:
-        warn(
-            Caution.DAILY_PRICE_AS_FINAL.says(
-                f"{contract} settles at {published.value} from {published.place}, though its final "
-                f"price should have {rule.decimals} decimals. Is that the final price?",
-                published.place,
-            )
+        text = (
+            f"{contract} settles at {published.value} from {published.place}, though its final "
+            f"price should have {rule.decimals} decimals. Is that the final price?"
         )
+        warn(Caution.DAILY_PRICE_AS_FINAL.says(text, published.place))
     price, why = as_price(published.value), "The exchange's settlement price that day."
     if published is shared:
         why = f"The exchange's final price that day for {peer_of(contract, market)}."
@@ -128,11 +120,8 @@ def final_price(
 def _warn_if_peer_determined(contract: Instrument, market: Market, warn: Warn) -> None:
     key = (peer_of(contract, market) or "", contract.contract)
     if key in market.determinations and determination_for(contract, market) is _NONE:
-        warn(
-            Caution.DETERMINATION_UNMATCHED.says(
-                f"{key[0]} {key[1]} has a determination and {contract} has none. Does it need one?"
-            )
-        )
+        text = f"{key[0]} {key[1]} has a determination and {contract} has none. Does it need one?"
+        warn(Caution.DETERMINATION_UNMATCHED.says(text))
 
 
 def _from_index(
@@ -183,9 +172,8 @@ def day_rate(
     )
     rate = set_rate(day, vendors, survey, policy, determined)
     if not rate.rate:
-        raise Fault.BAD_SPEC.error(
-            f"The rate for {day} rounds to zero. Raise fx.decimals in the spec."
-        )
+        cause = f"The rate for {day} rounds to zero. Raise fx.decimals in the spec."
+        raise Fault.BAD_SPEC.error(cause)
     if rate.method == VENDORS and len(vendors) == 1:
         warn(Caution.ONE_VENDOR.says(rate.explanation))
     return rate

@@ -154,11 +154,8 @@ def quotes_on(
             raise Fault.CONFLICTING_FIGURES.in_file(row.file, cause, row.line)
     for source, row in others.items():
         if source not in found:
-            warn(
-                Caution.ROWS_PASSED_OVER.at(
-                    Place(row.file, row.line), f"{quoted(row.pair)} is passed over as another pair."
-                )
-            )
+            text = f"{quoted(row.pair)} is passed over as another pair."
+            warn(Caution.ROWS_PASSED_OVER.at(Place(row.file, row.line), text))
     return [row.quote for row in found.values()]
 
 

@@ -92,11 +92,8 @@ def value(product: ProductRules, contract: Instrument, market: Market, job: Job)
         return Valuation(contract, Treatment.CARRIED)
     cash_or_none = _mark(product, contract, market, job, day, doubt)
     if cash_or_none is None:
-        warnings.append(
-            Caution.CARRIED_UNMARKED.says(
-                f"{contract} does not trade on {day}, and is carried unmarked."
-            )
-        )
+        said = f"{contract} does not trade on {day}, and is carried unmarked."
+        warnings.append(Caution.CARRIED_UNMARKED.says(said))
     return Valuation(
         contract,
         Treatment.MARKED if cash_or_none else Treatment.CARRIED,
@@ -121,9 +118,8 @@ def _check_listed(product: ProductRules, contract: Instrument, day: date) -> Non
     if day.toordinal() < roster.launch or (
         not roster.terms.inferred and day < contract.first_trading_day
     ):
-        raise Fault.NOT_TRADING.error(
-            f"{contract} is not listed until {contract.first_trading_day}."
-        )
+        cause = f"{contract} is not listed until {contract.first_trading_day}."
+        raise Fault.NOT_TRADING.error(cause)
 
 
 def _mark(
@@ -158,11 +154,8 @@ def next_payment_day(contract: Instrument, day: date, doubt: Warn) -> date:
     payment = contract.roster.expiry.payment
     pays = payment.after(day.toordinal())
     if reasons := payment.unpublished(pays):
-        doubt(
-            Caution.PROVISIONAL.says(
-                f"The payment day {date.fromordinal(pays)} is provisional: {'; '.join(reasons)}."
-            )
-        )
+        text = f"The payment day {date.fromordinal(pays)} is provisional: {'; '.join(reasons)}."
+        doubt(Caution.PROVISIONAL.says(text))
     return date.fromordinal(pays)
 
 

@@ -89,11 +89,8 @@ def products(data: ReferenceData, out: Printer, words: tuple[str, ...]) -> None:
     result = queries.product_table(found, lambda product: _day(data, product))
     if not found:
         hint = suggestion(" ".join(words), data.products.catalogue.codes)
-        result = result._replace(
-            notes=[
-                Caution.NOTHING_FOUND.says(f"No product matches {quoted(' '.join(words))}.{hint}")
-            ]
-        )
+        text = f"No product matches {quoted(' '.join(words))}.{hint}"
+        result = result._replace(notes=[Caution.NOTHING_FOUND.says(text)])
     if out.form == "table":
         names = ("product", "name", "currency", "multiplier", "tick")
         notes = [(note or "").partition(":")[0] for note in result.column("note")]

@@ -105,9 +105,8 @@ class TypedRange(NamedTuple):
         if end is not None:
             last = read_span(end, today, whole).last
             if start is None and last < (today.replace(day=1) if whole else today):
-                raise Fault.BAD_ARGUMENT.error(
-                    f"--to {end} is before today, {today}. Give --from too."
-                )
+                cause = f"--to {end} is before today, {today}. Give --from too."
+                raise Fault.BAD_ARGUMENT.error(cause)
             return Span(first, last)
         if first.toordinal() > limit:  # the look-up says what is covered
             return Span(first, last)

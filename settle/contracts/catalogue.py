@@ -176,9 +176,8 @@ class Catalogue:
     def code(self, name: str) -> str:
         code = self.find(name) if isinstance(name, str) else None
         if code is None:
-            raise Fault.UNKNOWN_PRODUCT.error(
-                f"There is no product {quoted(name)}.{self._hint(str(name))}"
-            )
+            cause = f"There is no product {quoted(name)}.{self._hint(str(name))}"
+            raise Fault.UNKNOWN_PRODUCT.error(cause)
         return code
 
     def _hint(self, text: str) -> str:

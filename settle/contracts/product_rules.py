@@ -106,9 +106,8 @@ class ProductRules:
         if spelling is None:
             if fault := vendor_fault(str(month), self._own_code):
                 raise fault
-            raise Fault.NO_SUCH_CONTRACT.error(
-                f"{self.code} has no contract {quoted(month)}.{self._hint(month)}"
-            )
+            cause = f"{self.code} has no contract {quoted(month)}.{self._hint(month)}"
+            raise Fault.NO_SUCH_CONTRACT.error(cause)
         when = None if on is None else as_date(on, roster.expiry.trading.zones)
         return self.instrument(self.period(spelling, when, month), spelling.right, spelling.strike)
 
@@ -124,9 +123,8 @@ class ProductRules:
         if spelling.is_option and self.option is None:
             raise Fault.NOT_AN_INDEX_OPTION.error(self.why_no_option())
         if spelling.is_future and self.option:
-            raise Fault.BAD_TICKER.error(
-                f"{quoted(text)} is written as a future, but {self.code} is an option."
-            )
+            cause = f"{quoted(text)} is written as a future, but {self.code} is an option."
+            raise Fault.BAD_TICKER.error(cause)
         if (day := day_in(spelling, text)) is None:
             return resolve(self.roster, spelling, on, text)
         period = self.named_by(day)
@@ -227,9 +225,8 @@ class ProductRules:
 def checked_strike(strike: Decimal) -> Decimal:
     """Without trailing zeros, if a contract's name can hold it."""
     if strike <= 0:
-        raise Fault.OUT_OF_RANGE.error(
-            f"A strike of {plain(strike):f} is not above zero. Correct it."
-        )
+        cause = f"A strike of {plain(strike):f} is not above zero. Correct it."
+        raise Fault.OUT_OF_RANGE.error(cause)
     if strike >= 10**9 or strike != round(strike, 6):
         raise Fault.OUT_OF_RANGE.error(
             f"A strike of {plain(strike):f} has too many digits. "
@@ -260,9 +257,8 @@ def month_named(value: Day) -> int:
     try:
         return period.month if period else month_of(as_date(value))
     except SettleError:
-        raise Fault.NOT_A_DATE.error(
-            f"{quoted(value)} is not a month. Write it as YYYY-MM."
-        ) from None
+        cause = f"{quoted(value)} is not a month. Write it as YYYY-MM."
+        raise Fault.NOT_A_DATE.error(cause) from None
 
 
 def known_product(spec: Spec, calendars: Venues, known_on: date | None) -> ProductRules:

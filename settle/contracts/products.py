@@ -77,9 +77,8 @@ class Products:
                     if self.catalogue.user_wrote(spec.code, key) or _exists(product, period):
                         _check_order(product.instrument(period))
         except SettleError as error:
-            raise Fault.BAD_SPEC.in_file(
-                spec.file, f'product {spec.code}, key "{key}": {error.message}'
-            ) from None
+            cause = f'product {spec.code}, key "{key}": {error.message}'
+            raise Fault.BAD_SPEC.in_file(spec.file, cause) from None
 
     def product(self, name: str) -> ProductRules:
         try:
@@ -136,9 +135,8 @@ class Products:
         if fault := vendor_fault(text, self.catalogue.find):
             raise fault
         if code := future_under(text, self.catalogue.find):
-            raise Fault.NOT_AN_INDEX_OPTION.error(
-                f"{quoted(text)}: {self.product(code).why_no_option()}"
-            )
+            cause = f"{quoted(text)}: {self.product(code).why_no_option()}"
+            raise Fault.NOT_AN_INDEX_OPTION.error(cause)
         if code := self.catalogue.find(text):
             raise Fault.BAD_TICKER.error(f"{code} is a product. Add a month, as in {code} 2027-03.")
         if read_month(text):
@@ -146,18 +144,14 @@ class Products:
                 [p.code for p in self.all() if p.about.exchange == "CFE"] if "(" in text else []
             )
             could_be = f": it could be {listing(on_cfe, 'or')}" if on_cfe else ""
-            raise Fault.BAD_TICKER.error(
-                f"{quoted(text)} names no product{could_be}. Give the product too."
-            )
+            cause = f"{quoted(text)} names no product{could_be}. Give the product too."
+            raise Fault.BAD_TICKER.error(cause)
         if guess := guess_symbol(text):
             if guess.spelling.is_option:
-                raise Fault.NOT_AN_INDEX_OPTION.error(
-                    f"{quoted(text)}: {unknown_option(guess.code)}"
-                )
+                cause = f"{quoted(text)}: {unknown_option(guess.code)}"
+                raise Fault.NOT_AN_INDEX_OPTION.error(cause)
             hint = suggestion(guess.code, self.catalogue.codes)
-            raise Fault.UNKNOWN_PRODUCT.error(
-                f"{quoted(text)}: there is no product {quoted(guess.code)}.{hint}"
-            )
-        raise Fault.BAD_TICKER.error(
-            f"{quoted(text)} is not a ticker. Write one like ESH27, VX47/X6 or NIFTY26JANFUT."
-        )
+            cause = f"{quoted(text)}: there is no product {quoted(guess.code)}.{hint}"
+            raise Fault.UNKNOWN_PRODUCT.error(cause)
+        cause = f"{quoted(text)} is not a ticker. Write one like ESH27, VX47/X6 or NIFTY26JANFUT."
+        raise Fault.BAD_TICKER.error(cause)

@@ -30,11 +30,8 @@ def left_out_on(products: Products, product: ProductRules, on: Day, weekly: bool
     notes = _left_out(products, product, day, month_of(day) + 1, weekly, ())
     if far := product.roster.beyond_calendar(day.toordinal()):
         names = listing(map(Period, far))
-        notes.append(
-            Caution.INCOMPLETE_LIST.says(
-                f"{product.code} also lists {names}, beyond the end of its calendar."
-            )
-        )
+        text = f"{product.code} also lists {names}, beyond the end of its calendar."
+        notes.append(Caution.INCOMPLETE_LIST.says(text))
     return notes
 
 
@@ -59,9 +56,6 @@ def _left_out(
     if any(each.day >= since.toordinal() and each not in own for each in theirs):
         lacks = "no other weekly futures" if own else "no weekly futures"
         when = " in that time" * bool(product.spec.series)
-        notes.append(
-            Caution.INCOMPLETE_LIST.says(
-                f"{product.code} has {lacks}{when}. The weeklies are {option.code}'s."
-            )
-        )
+        text = f"{product.code} has {lacks}{when}. The weeklies are {option.code}'s."
+        notes.append(Caution.INCOMPLETE_LIST.says(text))
     return notes

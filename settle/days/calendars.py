@@ -100,9 +100,8 @@ class Calendars:
         The `planned` days lack the closures that came at short notice.
         """
         if not isinstance(text, str):
-            raise Fault.BAD_ARGUMENT.error(
-                f'{quoted(text)} is not a calendar name. Give one like "NYSE".'
-            )
+            cause = f'{quoted(text)} is not a calendar name. Give one like "NYSE".'
+            raise Fault.BAD_ARGUMENT.error(cause)
         names = list(dict.fromkeys(self.name(part) for part in text.split("&")))
         key = "&".join(names), planned
         if key not in self._grids:

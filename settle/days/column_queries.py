@@ -72,9 +72,8 @@ def count(grid: Grid, start: Any, end: Any) -> Any:
     answers -= look_up(grid, counts[:-1], starts, 0, first.source)[0]
     column = first if is_column(start) else last
     if (backward := (starts > ends) & ~missing).any():
-        raise column.where(
-            Fault.BAD_ARGUMENT.error("A range starts after its end. Swap them."), backward
-        )
+        cause = "A range starts after its end. Swap them."
+        raise column.where(Fault.BAD_ARGUMENT.error(cause), backward)
     answers[missing] = 0
     return column.wrap(answers, missing if missing.any() else None)
 
@@ -159,7 +158,6 @@ def _broadcast(left: Array, right: Array) -> tuple[Array, Array]:
     try:
         shape = np.broadcast_shapes(left.shape, right.shape)
     except ValueError:
-        raise Fault.BAD_ARGUMENT.error(
-            f"The columns differ in length: {left.size} and {right.size}."
-        ) from None
+        cause = f"The columns differ in length: {left.size} and {right.size}."
+        raise Fault.BAD_ARGUMENT.error(cause) from None
     return np.broadcast_to(left, shape), np.broadcast_to(right, shape)

@@ -126,9 +126,8 @@ def _agreed(per_zone: list[Array], zones: tuple[str, ...]) -> Array:
     for other in per_zone[1:]:
         if (differs := other != per_zone[0]).any():
             cause = f"The instant falls on different dates in {' and '.join(zones)}."
-            raise _RowError(
-                Fault.BAD_ARGUMENT.error(f"{cause} Give dates instead."), int(differs.argmax())
-            )
+            why = f"{cause} Give dates instead."
+            raise _RowError(Fault.BAD_ARGUMENT.error(why), int(differs.argmax()))
     return per_zone[0]
 
 
@@ -139,9 +138,8 @@ def _to_list(answers: Array, missing: Array | None) -> Any:
 def _from_numpy(value: Any, zones: tuple[str, ...]) -> Column:
     array = np.asarray(value)
     if array.dtype.name[-3:] in COARSE_UNITS:
-        raise Fault.BAD_ARGUMENT.error(
-            f"A {array.dtype} column names no days. Convert it to datetime64[D]."
-        )
+        cause = f"A {array.dtype} column names no days. Convert it to datetime64[D]."
+        raise Fault.BAD_ARGUMENT.error(cause)
     if array.dtype.kind == "M":
         days = _whole_days(array)
     else:

@@ -29,9 +29,8 @@ def time_zone(name: str) -> tzinfo:
     try:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        raise Fault.UNKNOWN_ZONE.error(
-            f'{quoted(name)} is not a time zone. Write an IANA name such as "America/Chicago".'
-        ) from None
+        cause = f'{quoted(name)} is not a time zone. Write an IANA name such as "America/Chicago".'
+        raise Fault.UNKNOWN_ZONE.error(cause) from None
 
 
 def spoken(day: date) -> str:
@@ -56,27 +55,24 @@ def as_date(value: Any, zones: tuple[str, ...] = ()) -> date:
     if hasattr(value, "serialNumber"):  # QuantLib.Date, whose null date is number 0
         serial = value.serialNumber()
         return date.fromordinal(serial + _QUANTLIB_EPOCH) if serial else as_date(None)
-    raise Fault.NOT_A_DATE.error(
-        f"{quoted(repr(value))} is not a date. Give a date, a datetime or YYYY-MM-DD text."
-    )
+    cause = f"{quoted(repr(value))} is not a date. Give a date, a datetime or YYYY-MM-DD text."
+    raise Fault.NOT_A_DATE.error(cause)
 
 
 def _from_text(text: str) -> datetime:
     try:
         return datetime.fromisoformat(text.strip())
     except ValueError:
-        raise Fault.NOT_A_DATE.error(
-            f"{quoted(text)} is not a date. Write it as YYYY-MM-DD."
-        ) from None
+        cause = f"{quoted(text)} is not a date. Write it as YYYY-MM-DD."
+        raise Fault.NOT_A_DATE.error(cause) from None
 
 
 def _date_in(instant: datetime, zones: tuple[str, ...]) -> date:
     try:
         days = {instant.astimezone(time_zone(zone)).date() for zone in zones}
     except (OverflowError, ValueError):
-        raise Fault.NOT_A_DATE.error(
-            f"{instant.isoformat()} is outside the years 1 to 9999."
-        ) from None
+        cause = f"{instant.isoformat()} is outside the years 1 to 9999."
+        raise Fault.NOT_A_DATE.error(cause) from None
     if len(days) > 1:
         raise Fault.BAD_ARGUMENT.error(
             f"{instant.isoformat()} falls on different dates in {' and '.join(zones)}. "

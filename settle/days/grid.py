@@ -122,9 +122,8 @@ class Grid:
         self.index(first.toordinal())
         self.index(last.toordinal())
         if first > last:
-            raise Fault.BAD_ARGUMENT.error(
-                f"The range starts on {first}, after its end on {last}. Swap them."
-            )
+            cause = f"The range starts on {first}, after its end on {last}. Swap them."
+            raise Fault.BAD_ARGUMENT.error(cause)
         return first, last
 
     def count(self, first: date, last: date) -> int:

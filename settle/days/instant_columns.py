@@ -38,9 +38,8 @@ def read_instants(value: Any) -> Instants:
 
 
 def _naive(remedy: str) -> SettleError:
-    return Fault.BAD_ARGUMENT.error(
-        f"The column has no time zone. {remedy}, or whichever zone it is in."
-    )
+    cause = f"The column has no time zone. {remedy}, or whichever zone it is in."
+    return Fault.BAD_ARGUMENT.error(cause)
 
 
 def _masked(answers: Array, missing: Array | None) -> Any:

@@ -139,9 +139,8 @@ def _outline(tables: Iterable[Table], calendars: Calendars) -> _Outline:
 
 def _check_list(row: Row, name: str, through: date, outline: _Outline, warn: Warn) -> None:
     if through.year > _LAST_LISTED_YEAR:
-        raise Fault.BAD_CLOSURE.in_cell(
-            "date", f"no list reaches {through}. Give the last day that it covers."
-        )
+        cause = f"no list reaches {through}. Give the last day that it covers."
+        raise Fault.BAD_CLOSURE.in_cell("date", cause)
     if not (empty := outline.years_without_holidays(name, through)):
         return
     published = outline.before.grid(name).members[0].venue.published_through
@@ -151,13 +150,11 @@ def _check_list(row: Row, name: str, through: date, outline: _Outline, warn: War
             f"the file would be {name}'s whole list after {published}, but it has no holiday in "
             f"{empty[0]}. Add that year's holidays, or give the last day that the list covers.",
         )
-    warn(
-        Caution.EMPTY_LIST.at(
-            row.place,
-            f"{name}'s list has no holiday in {empty[0]}, so every weekday of it through "
-            f"{through} counts as open. Add the holidays, or drop the row.",
-        )
+    text = (
+        f"{name}'s list has no holiday in {empty[0]}, so every weekday of it through "
+        f"{through} counts as open. Add the holidays, or drop the row."
     )
+    warn(Caution.EMPTY_LIST.at(row.place, text))
 
 
 def _check_hours(row: Row, closure: ExceptionalDay, venue: Venue) -> None:
@@ -165,16 +162,13 @@ def _check_hours(row: Row, closure: ExceptionalDay, venue: Venue) -> None:
     if closure.kind == EARLY_CLOSE:
         row.need("close", closure.close)
         if venue.is_weekend(day) and day.weekday() in venue.weekend:
-            raise Fault.BAD_CLOSURE.in_cell(
-                "kind", f"{day} is a weekend day. Write special_session."
-            )
+            cause = f"{day} is a weekend day. Write special_session."
+            raise Fault.BAD_CLOSURE.in_cell("kind", cause)
     if closure.kind in (EARLY_CLOSE, SPECIAL_SESSION):
         hours = venue.trading_hours(day, closure)
         if hours and hours.open.date() != day:
-            raise Fault.BAD_CLOSURE.in_cell(
-                "close", f"the close must be after the open, {hours.open:%H:%M}."
-            )
+            cause = f"the close must be after the open, {hours.open:%H:%M}."
+            raise Fault.BAD_CLOSURE.in_cell("close", cause)
     elif closure.open or closure.close:
-        raise Fault.BAD_CLOSURE.in_cell(
-            "kind", f"{closure.kind} has no hours. Write early_close, or drop them."
-        )
+        cause = f"{closure.kind} has no hours. Write early_close, or drop them."
+        raise Fault.BAD_CLOSURE.in_cell("kind", cause)

@@ -83,9 +83,8 @@ def _ticket(row: Row, names: Naming, products: Products, kind: str) -> Ticket:
     role = next((r for r in ("contract", "expiry", "symbol") if row.cells.get(r)), "contract")
     texts = _legs(row.text(role) or "")
     if len({read_name(text) for text in texts}) < len(texts):
-        raise Fault.CONTRADICTORY_ROW.in_cell(
-            role, "a spread needs two different months. Correct one."
-        )
+        cause = "a spread needs two different months. Correct one."
+        raise Fault.CONTRADICTORY_ROW.in_cell(role, cause)
     codes = (products.catalogue.find(row.cells.get(r, "")) for r in ("product", "symbol"))
     product: ProductRules | None = next((products.product(code) for code in codes if code), None)
     legs: list[Instrument] = []
@@ -99,9 +98,8 @@ def _ticket(row: Row, names: Naming, products: Products, kind: str) -> Ticket:
             except NoSuchContractError as error:
                 unlisted = error.message.in_brief
     elif len(texts) == 1 and "/" in texts[0] and not read_month(texts[0]):
-        raise Fault.NO_SUCH_CONTRACT.in_cell(
-            role, "write a spread as two months, like 2010-12/2011-03."
-        )
+        cause = "write a spread as two months, like 2010-12/2011-03."
+        raise Fault.NO_SUCH_CONTRACT.in_cell(role, cause)
     quantity, halts = row.need("quantity", row.quantity("quantity")), row.quantity("halts") or 0
     if quantity < 1:
         raise Fault.OUT_OF_RANGE.in_cell("quantity", f"{quantity} is not above zero. Correct it.")
@@ -125,9 +123,8 @@ def read_orders(table: Table, products: Products) -> list[Order]:
             if kind != without:
                 row.need(role, prices[role])
             elif prices[role] is not None:
-                raise Fault.CONTRADICTORY_ROW.in_cell(
-                    role, f"a {kind} order has none. Empty it, or write stop_limit."
-                )
+                cause = f"a {kind} order has none. Empty it, or write stop_limit."
+                raise Fault.CONTRADICTORY_ROW.in_cell(role, cause)
         return Order(ticket, side, **prices)
 
     return table.read(parse)
@@ -140,9 +137,8 @@ def read_trades(table: Table, products: Products) -> list[Trade]:
         ticket = _ticket(row, names, products, row.choice("type", (BLOCK, EFP, EFS, ERROR)))
         price, low, high, fair = (_price(row, role) for role in _TRADE_PRICES)
         if low is not None and high is not None and low > high:
-            raise Fault.CONTRADICTORY_ROW.in_cell(
-                "day_low", f"{low} is above the day's high, {high}. Correct them."
-            )
+            cause = f"{low} is above the day's high, {high}. Correct them."
+            raise Fault.CONTRADICTORY_ROW.in_cell("day_low", cause)
         reported: datetime | None
         if re.fullmatch("[0-9]{1,4}([.,][0-9]+)?", row.cells.get("reported", "")):
             minutes = Fraction(row.need("reported", row.number("reported")))
@@ -150,9 +146,8 @@ def read_trades(table: Table, products: Products) -> list[Trade]:
         else:
             reported = row.instant("reported")
         if reported and reported < ticket.time:
-            raise Fault.CONTRADICTORY_ROW.in_cell(
-                "reported", "it is earlier than the trade. Correct it."
-            )
+            cause = "it is earlier than the trade. Correct it."
+            raise Fault.CONTRADICTORY_ROW.in_cell("reported", cause)
         ends = row.instant("trading_ends")
         return Trade(ticket, row.need("price", price), low, high, fair, reported, ends)
 

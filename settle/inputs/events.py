@@ -63,9 +63,8 @@ def read_events(table: Table, product: ProductRules, products: Products) -> list
         nonlocal in_percent
         value = row.read("value", lambda text: table.number(text.removesuffix("%")))
         if value is not None and not 0 <= value <= 100:
-            raise Fault.OUT_OF_RANGE.in_cell(
-                "value", f"{value} is not a percentage. Give 0 to 100."
-            )
+            cause = f"{value} is not a percentage. Give 0 to 100."
+            raise Fault.OUT_OF_RANGE.in_cell("value", cause)
         in_percent |= "%" in row.cells.get("value", "") or (value or 0) > 1
         return value
 

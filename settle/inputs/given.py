@@ -20,9 +20,8 @@ def open_inputs(given: Mapping[str, NamedFiles | None]) -> list[Input]:
     """Each role has a file or frame, `SUBJECT=FILE`, `{subject: file}`, or a list of these."""
     named = [(role, *each) for role, value in given.items() for each in _spread(role, value)]
     if sum(isinstance(value, str) and value == "-" for _, _, value in named) > 1:
-        raise Fault.BAD_ARGUMENT.error(
-            "Only one input can come from standard input. Give the others as files."
-        )
+        cause = "Only one input can come from standard input. Give the others as files."
+        raise Fault.BAD_ARGUMENT.error(cause)
     return [Input(role, Source(value, role), subject) for role, subject, value in named]
 
 

@@ -75,9 +75,8 @@ def read_known_dates(table: Table, products: Products) -> list[Known]:
 
     if known := table.read(parse):
         return known
-    raise Fault.EMPTY_FILE.in_file(
-        table.name, f"holds no date to compare. Fill in {listing(fields, 'or')}."
-    )
+    why = f"holds no date to compare. Fill in {listing(fields, 'or')}."
+    raise Fault.EMPTY_FILE.in_file(table.name, why)
 
 
 def _named(names: Naming, cells: Mapping[str, str], dates: Mapping[str, date]) -> Instrument | str:

@@ -30,11 +30,9 @@ def read_spec_file(source: Source) -> SpecFile:
         for block in line_blocks(source, "utf-8", lambda _: None):
             content += block
             if len(content) > SPEC_BYTES:
-                raise Fault.TOO_LARGE.in_file(
-                    source.name, f"is over {SPEC_BYTES:,} bytes, the limit. Split it."
-                )
+                cause = f"is over {SPEC_BYTES:,} bytes, the limit. Split it."
+                raise Fault.TOO_LARGE.in_file(source.name, cause)
     except TextFaultError as fault:
-        raise Fault.BAD_SPEC.in_file(
-            source.name, "is not UTF-8 TOML. Save it so.", fault.lines + 1
-        ) from None
+        cause = "is not UTF-8 TOML. Save it so."
+        raise Fault.BAD_SPEC.in_file(source.name, cause, fault.lines + 1) from None
     return SpecFile(source.name, content.decode())

@@ -62,15 +62,11 @@ class _Witnesses:
             start, end = upstream.bounds(theirs, first, last)
             self.verdicts[upstream.SOURCE] = _verdicts(start, end, set(theirs.sessions.date))
             if end < last:
-                notes.append(
-                    Caution.NOT_COMPARED.says(
-                        f"exchange_calendars has {mic} only from {start} to {end}."
-                    )
-                )
+                text = f"exchange_calendars has {mic} only from {start} to {end}."
+                notes.append(Caution.NOT_COMPARED.says(text))
         else:
-            notes.append(
-                Caution.NOT_COMPARED.says(f"exchange_calendars has no calendar for {mic}.")
-            )
+            text = f"exchange_calendars has no calendar for {mic}."
+            notes.append(Caution.NOT_COMPARED.says(text))
         try:
             self.verdicts[QUANTLIB] = _verdicts(first, last, known.quantlib_days(first, last))
         except SettleError as error:
@@ -83,9 +79,8 @@ class _Witnesses:
             notes.append(Caution.NOT_COMPARED.says(error.message))
             return
         if not listed:
-            notes.append(
-                Caution.NOT_COMPARED.says(f"The holidays package has no calendar for {mic}.")
-            )
+            text = f"The holidays package has no calendar for {mic}."
+            notes.append(Caution.NOT_COMPARED.says(text))
             return
         days = _days(max(first, date(min(listed).year, 1, 1)), last)
         self.verdicts[HOLIDAYS] = {d: d not in listed and not venue.is_weekend(d) for d in days}

@@ -71,14 +71,12 @@ def to_exchange_calendar(grid: Grid, register: str | None) -> Any:
     import pandas as pd
 
     if len(grid.members) > 1:
-        raise Fault.UNKNOWN_TERM.error(
-            f"{grid.name} has no single set of hours. Convert each venue by itself."
-        )
+        cause = f"{grid.name} has no single set of hours. Convert each venue by itself."
+        raise Fault.UNKNOWN_TERM.error(cause)
     venue, days = grid.members[0]
     if not venue.hours:
-        raise Fault.UNKNOWN_TERM.error(
-            f"{grid.name} has no trading hours. Use to_pandas or to_numpy."
-        )
+        cause = f"{grid.name} has no trading hours. Use to_pandas or to_numpy."
+        raise Fault.UNKNOWN_TERM.error(cause)
     week, closures = _week_and_closures(grid)
     opens: dict[time, list[date]] = {}
     closes: dict[time, list[date]] = {}
@@ -117,7 +115,6 @@ def to_exchange_calendar(grid: Grid, register: str | None) -> Any:
         try:
             exchange_calendars.register_calendar_type(register, kind)
         except exchange_calendars.errors.CalendarNameCollision:
-            raise Fault.BAD_ARGUMENT.error(
-                f"exchange_calendars already has {register}. Choose another name."
-            ) from None
+            cause = f"exchange_calendars already has {register}. Choose another name."
+            raise Fault.BAD_ARGUMENT.error(cause) from None
     return kind()

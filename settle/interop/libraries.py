@@ -67,9 +67,8 @@ def _listed(function: str, venue: Venue, **which: Any) -> dict[date, str]:
     try:
         import holidays
     except ImportError:
-        raise Fault.NOT_INSTALLED.error(
-            "The holidays package is not installed. Run: pip install holidays"
-        ) from None
+        cause = "The holidays package is not installed. Run: pip install holidays"
+        raise Fault.NOT_INSTALLED.error(cause) from None
     years = range(venue.first_day.year, venue.last_day.year + 1)
     with warnings.catch_warnings(action="ignore"):  # it warns of years beyond its own lists
         found = getattr(holidays, function)(**which, years=years, language="en_US", expand=False)

@@ -177,9 +177,8 @@ def _amounts(
     )
     if largest(amounts) >= 10 ** (AMOUNT_DIGITS - MONEY.scale):
         account, product, contract = rows.select(HOLDER).row(int(abs(amounts).argmax()))
-        raise Fault.TOO_LARGE.error(
-            f"{account}'s cash in {product} {contract} is too large. Check its rows."
-        )
+        cause = f"{account}'s cash in {product} {contract} is too large. Check its rows."
+        raise Fault.TOO_LARGE.error(cause)
     far &= contracts["price"].is_not_null().to_numpy()[places]
     if far.any():
         far &= rows["price"].is_not_null().to_numpy()
@@ -252,9 +251,8 @@ def _in_lots(net: pl.Series, lots: pl.Series) -> dict[str, pl.Series]:
     units, size, one = net.to_physical(), lots.to_physical(), unit.to_physical()
     is_whole = units % size == 0
     if not (is_whole | (units % one == 0)).all():
-        raise Fault.MULTIPLIER_CHANGED.error(
-            "A new multiplier leaves a position of neither whole lots nor units."
-        )
+        cause = "A new multiplier leaves a position of neither whole lots nor units."
+        raise Fault.MULTIPLIER_CHANGED.error(cause)
     return {
         "quantity": (units // size).zip_with(is_whole, units // one).cast(pl.Int64),
         "multiplier": lots.zip_with(is_whole, unit),

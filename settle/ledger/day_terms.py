@@ -113,14 +113,12 @@ class TermsFinder(NamedTuple):
             with suppress(MissingFigureError):
                 final = final_price(product, contract, unpriced(self.market), self.warn)
             if final is None:
-                self.warn(
-                    Caution.DAILY_PRICE_AS_FINAL.says(
-                        f"{contract} settles at {published.value}, which {expires} was posted "
-                        "with as a daily price. If the final price is another, give it with "
-                        "--adjust.",
-                        published.place,
-                    )
+                text = (
+                    f"{contract} settles at {published.value}, which {expires} was posted "
+                    "with as a daily price. If the final price is another, give it with "
+                    "--adjust."
                 )
+                self.warn(Caution.DAILY_PRICE_AS_FINAL.says(text, published.place))
         final = final or final_price(product, contract, self.market, self.warn)
         return self._ended(contract, terms, final.day)._replace(
             price=final.price,
@@ -136,13 +134,11 @@ class TermsFinder(NamedTuple):
         if not names or any((terms.product, name) not in known for name in names):
             return None
         place = known[terms.product, names[0]]
-        self.warn(
-            Caution.WORTHLESS_ON_TRUST.at(
-                place,
-                f"what is held of {contract} expired worthless, on the statement's word. "
-                "To check that, give the value with --index.",
-            )
+        text = (
+            f"what is held of {contract} expired worthless, on the statement's word. "
+            "To check that, give the value with --index."
         )
+        self.warn(Caution.WORTHLESS_ON_TRUST.at(place, text))
         ended = self._ended(contract, terms, settlement_day(contract, self.market))
         return ended._replace(explanation="A statement shows that the options held were worthless.")
 
@@ -203,7 +199,6 @@ def _restates(
             )
         parts.add(part)
     if len(parts) > 1:
-        raise Fault.MULTIPLIER_CHANGED.error(
-            f"{contract}'s rows would be restated in two ways. Post them apart."
-        )
+        cause = f"{contract}'s rows would be restated in two ways. Post them apart."
+        raise Fault.MULTIPLIER_CHANGED.error(cause)
     return next(iter(parts), None)

@@ -47,14 +47,12 @@ def earlier_positions(
     for (named, day), rows in days.items():
         so_far = [each for each in traded[named] if each.day <= day]
         for line in () if named in holders else _signs(file.statement, day, rows, so_far):
-            return [
-                Caution.EARLIER_POSITION.at(
-                    Place(file.statement.file, line),
-                    f"{quoted(named[0])} seems to have held {named[1]} {named[2]} before these "
-                    "trades, and the ledger does not. Start a ledger with --opening and "
-                    "--opened-on, or from a statement that begins flat.",
-                )
-            ]
+            text = (
+                f"{quoted(named[0])} seems to have held {named[1]} {named[2]} before these "
+                "trades, and the ledger does not. Start a ledger with --opening and "
+                "--opened-on, or from a statement that begins flat."
+            )
+            return [Caution.EARLIER_POSITION.at(Place(file.statement.file, line), text)]
     return []
 
 

@@ -17,6 +17,7 @@ from settle.days.dates import EPOCH
 from settle.errors import (
     PROBLEMS_SHOWN,
     InputError,
+    Message,
     Place,
     Problem,
     SettleError,
@@ -29,6 +30,7 @@ from settle.errors import (
 from settle.ledger.known_trades import sift
 from settle.ledger.renaming import up_to_date
 from settle.ledger.store import Store
+from settle.tables.columns.exact_columns import typed_table
 from settle.tables.columns.groups import kept
 
 _DAY = ["account", "trade_date"]
@@ -74,13 +76,11 @@ def take_in(
         is_early = rows["trade_date"] <= opened_on
         amended = kept(rows, is_early).filter(pl.col("action") != Action.NEW.value)
         for file, line in amended.select("file", "line").head(1).iter_rows():
-            warn(
-                Caution.AMENDMENT_SKIPPED.at(
-                    Place(names[file], line),
-                    "an amendment of a trade in the opening book is skipped "
-                    f"({plural(amended.height, 'row')}). If the book lacks it, add a trade.",
-                )
+            text = (
+                "an amendment of a trade in the opening book is skipped "
+                f"({plural(amended.height, 'row')}). If the book lacks it, add a trade."
             )
+            warn(Caution.AMENDMENT_SKIPPED.at(Place(names[file], line), text))
         rows = kept(rows, ~is_early)
     known = _known(store, waiting, rows["trade_date"].unique())
     sifted = sift(rows, up_to_date(known, products), names)
@@ -93,7 +93,11 @@ def take_in(
     impossible = _impossible(kept(sifted.legs, is_dealt), products)
     if impossible.height:
         impossible = impossible.unique(["file", "line", "cause"])  # a closed pair is one line
-        shown = impossible.sort("file", "line").head(PROBLEMS_SHOWN).select("file", "line", "cause", "code")
+        shown = (
+            impossible.sort("file", "line")
+            .head(PROBLEMS_SHOWN)
+            .select("file", "line", "cause", "code")
+        )
         problems = [
             Problem(names[n], line, "date", Message(cause, code))
             for n, line, cause, code in shown.iter_rows()
@@ -126,13 +130,17 @@ def _why_not(contract: Instrument, day: date) -> Message | None:
     roster, says = contract.roster, Fault.NOT_TRADING.says
     try:
         if contract.trading.session(day) is None:
-            return says(f"on {day} {contract.trading.why_closed(day.toordinal())}. Correct the date.")
+            return says(
+                f"on {day} {contract.trading.why_closed(day.toordinal())}. Correct the date."
+            )
         if day > contract.last_trading_day:
             return says(f"{contract} stopped trading on {contract.last_trading_day}, before {day}.")
         if day.toordinal() < roster.launch or (
             not roster.terms.inferred and day < contract.first_trading_day
         ):
-            return says(f"{contract} is not listed until {contract.first_trading_day}, after {day}.")
+            return says(
+                f"{contract} is not listed until {contract.first_trading_day}, after {day}."
+            )
     except SettleError as error:
         return error.message
     return None
@@ -164,14 +172,13 @@ def _refuse_second_layout(fresh: pl.DataFrame, known: pl.DataFrame, files: Seque
     pairs = fresh.join(taken.unique(), _DAY).filter(pl.col("layout") != pl.col("layout_right"))
     last = pairs.sort("file", "line", "layout_right", descending=[True, False, False]).head(1)
     for row in last.iter_rows(named=True):
-        raise Fault.SECOND_LAYOUT.in_file(
-            files[row["file"]],
+        cause = (
             f"{quoted(row['account'])} has trades of {row['trade_date']} from "
             f"{printable(row['layout_right'])}, and this is {printable(row['layout'])}. Two "
             "layouts may give one fill different ids, so it could be posted twice. Keep to one, "
-            "or if these are other fills give --allow-second-layout.",
-            row["line"],
+            "or if these are other fills give --allow-second-layout."
         )
+        raise Fault.SECOND_LAYOUT.in_file(files[row["file"]], cause, row["line"])
 
 
 def _with_trade_dates(

@@ -58,13 +58,11 @@ def opening_book(
                 f"{contract} is at {listing(map(as_price, sorted(prices)[:3]))}{settled}"
             )
     if doubtful:
-        warn(
-            Caution.OPENING_PRICES.says(
-                f"{name} should be the book at {day}'s close, but {'; '.join(doubtful[:3])}. "
-                "The first variation starts from each row's own price. Is it the right night's?",
-                Place(name),
-            )
+        text = (
+            f"{name} should be the book at {day}'s close, but {'; '.join(doubtful[:3])}. "
+            "The first variation starts from each row's own price. Is it the right night's?"
         )
+        warn(Caution.OPENING_PRICES.says(text, Place(name)))
     known = contracts.select(*EXPIRY, settlement=figures_of(settlements, PRICE))
     return netted(rows.join(known, EXPIRY).with_columns(price=pl.coalesce("price", "settlement")))
 

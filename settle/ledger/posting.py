@@ -149,13 +149,11 @@ def _opening(
     if not sources and day is None:
         return None
     if len(sources) != 1 or day is None:
-        raise Fault.BAD_ARGUMENT.error(
-            "Give one book with --opening, and the day of its close with --opened-on."
-        )
+        why = "Give one book with --opening, and the day of its close with --opened-on."
+        raise Fault.BAD_ARGUMENT.error(why)
     if day > asked.through:
-        raise Fault.BAD_ARGUMENT.error(
-            f"--opened-on {day} is after --through {asked.through}. Correct one."
-        )
+        why = f"--opened-on {day} is after --through {asked.through}. Correct one."
+        raise Fault.BAD_ARGUMENT.error(why)
     source = sources[0]
     if (origin := origin_of(source, warn)) and origin.day != day:
         cause = f"is the book at the close of {origin.day}, not {day}. Correct --opened-on."

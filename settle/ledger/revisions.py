@@ -74,13 +74,11 @@ def revisions(
         if final is None:
             old = market.sound_price(*key, used.final_settlement_day or date.min)
             if old and old.value != price:
-                warn(
-                    Caution.POSTED_PRICE_STANDS.at(
-                        old.place,
-                        f"{contract} is {old.value}, but was settled at {price} in spite "
-                        "of that. It stands. To change it, give --determinations and --adjust.",
-                    )
+                text = (
+                    f"{contract} is {old.value}, but was settled at {price} in spite "
+                    "of that. It stands. To change it, give --determinations and --adjust."
                 )
+                warn(Caution.POSTED_PRICE_STANDS.at(old.place, text))
         if final is None or final.price == price:
             continue
         if used.price is None and _is_worthless(store, products, used, final.price):
@@ -98,11 +96,8 @@ def revisions(
                 final.is_determined,
             )
         elif any(final.price in (each.price, each.published_price) for each in history):
-            warn(
-                Caution.POSTED_PRICE_STANDS.says(
-                    f"{change} That price has been replaced, so it is passed over."
-                )
-            )
+            text = f"{change} That price has been replaced, so it is passed over."
+            warn(Caution.POSTED_PRICE_STANDS.says(text))
         else:
             stops.append(change)
     if stops:

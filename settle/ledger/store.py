@@ -163,9 +163,8 @@ def _new_record() -> LedgerRecord:
 
 
 def _no_ledger(path: str) -> SettleError:
-    return Fault.NO_RECORD.error(
-        f"There is no ledger at {printable(path)}. `settle post` makes one."
-    )
+    cause = f"There is no ledger at {printable(path)}. `settle post` makes one."
+    return Fault.NO_RECORD.error(cause)
 
 
 @contextmanager
@@ -183,13 +182,11 @@ def opened_or_new(given: FilePath) -> Iterator[Store]:
     """A ledger to post to. Where there is none, nothing is left unless something is committed."""
     path = as_path(given, "The ledger")
     if os.path.lexists(path) and not os.path.isdir(path):
-        raise Fault.FOLDER_IN_USE.error(
-            f"{printable(path)} is a file. Give a ledger's folder, or a new one."
-        )
+        cause = f"{printable(path)} is a file. Give a ledger's folder, or a new one."
+        raise Fault.FOLDER_IN_USE.error(cause)
     with held(path, True, make=True):
         names = {name for name in os.listdir(path) if not name.startswith(".")}
         if names and not names & {LEDGER.file, "entries"}:
-            raise Fault.FOLDER_IN_USE.error(
-                f"{printable(path)} holds other files. Give a new or empty folder."
-            )
+            cause = f"{printable(path)} holds other files. Give a new or empty folder."
+            raise Fault.FOLDER_IN_USE.error(cause)
         yield _load(path) if names else Store(path, _new_record())

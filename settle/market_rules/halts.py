@@ -119,11 +119,8 @@ class _Market:
             try:
                 price = self.limits.of(self._lead(), self.day)[level]
             except SettleError as error:  # trading resumes on a day beyond the prices given
-                self.warnings.append(
-                    Caution.UNCHECKED.says(
-                        f"The limit price on {self.day} is left empty. {error.message}"
-                    )
-                )
+                text = f"The limit price on {self.day} is left empty. {error.message}"
+                self.warnings.append(Caution.UNCHECKED.says(text))
         self.states.append(State(time.astimezone(self.zone), state, price, rule))
 
     def advance(self, to: datetime) -> None:
@@ -135,11 +132,8 @@ class _Market:
             waiting = self.underlying_shut or self.underlying_thin
             self._new_day(day)
             if waiting and self.state != OPEN:
-                self.warnings.append(
-                    Caution.EVENT_IN_DOUBT.says(
-                        f"The underlying market is taken to have reopened by {day}."
-                    )
-                )
+                text = f"The underlying market is taken to have reopened by {day}."
+                self.warnings.append(Caution.EVENT_IN_DOUBT.says(text))
             if self.state == OPEN or waiting:
                 self._open_day(to)
         self.now = to
@@ -147,11 +141,8 @@ class _Market:
     def finish(self) -> None:
         self._resume(self.earliest + timedelta(days=2))
         if self.state != OPEN:
-            self.warnings.append(
-                Caution.EVENT_IN_DOUBT.says(
-                    "Trading is still halted: the underlying market has not recovered."
-                )
-            )
+            text = "Trading is still halted: the underlying market has not recovered."
+            self.warnings.append(Caution.EVENT_IN_DOUBT.says(text))
 
     def _resume(self, to: datetime) -> None:
         if self.state == OPEN or self.underlying_shut or self.underlying_thin:
@@ -207,20 +198,14 @@ class _Market:
         elif self.state == OPEN:
             self._quote(event)
         elif event.kind == TRADE:
-            self.warnings.append(
-                Caution.EVENT_IN_DOUBT.at(
-                    event.place, f"a trade while {self.state} is passed over."
-                )
-            )
+            text = f"a trade while {self.state} is passed over."
+            self.warnings.append(Caution.EVENT_IN_DOUBT.at(event.place, text))
 
     def _quote(self, event: Event) -> None:
         contract = event.contract or self._lead()
         if event.time >= contract.last_trade_time:
-            self.warnings.append(
-                Caution.EVENT_IN_DOUBT.says(
-                    f"{event.place} is passed over: {contract} has stopped trading.", event.place
-                )
-            )
+            text = f"{event.place} is passed over: {contract} has stopped trading."
+            self.warnings.append(Caution.EVENT_IN_DOUBT.says(text, event.place))
             return
         if event.kind == TRADE:
             self.volumes[contract] += int(event.value or 1)
@@ -235,11 +220,8 @@ class _Market:
         if event.kind == TRADE and event.price is not None:
             limit = self.limits.of(contract, self.day)[level]
             if event.price < limit and level == self.level:
-                self.warnings.append(
-                    Caution.EVENT_IN_DOUBT.at(
-                        event.place, f"{event.price} is below {name}, {limit}."
-                    )
-                )
+                text = f"{event.price} is below {name}, {limit}."
+                self.warnings.append(Caution.EVENT_IN_DOUBT.at(event.place, text))
             if event.price <= limit:
                 self._halt(event.time, f"{contract.contract} traded at {name}")
         if lead in self.offers and self.offers[lead] <= self.limits.of(lead, self.day)[level]:

@@ -45,9 +45,8 @@ def stop_triggered(
         gap = Decimal(str(trade_price)).compare(Decimal(str(stop_price)))
         return gap >= 0 if side.lower() == BUY else gap <= 0
     except InvalidOperation:
-        raise Fault.BAD_ARGUMENT.error(
-            f"{quoted(stop_price)} and {quoted(trade_price)} must be numbers."
-        ) from None
+        cause = f"{quoted(stop_price)} and {quoted(trade_price)} must be numbers."
+        raise Fault.BAD_ARGUMENT.error(cause) from None
 
 
 def check_stop(order: Order, stop: Decimal, terms: "Stops", findings: Findings) -> Decimal | None:

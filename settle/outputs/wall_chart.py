@@ -58,9 +58,8 @@ class Month(NamedTuple):
 
 def wall_chart(contracts: Sequence[Instrument], notes: Sequence[Message] = ()) -> bytes:
     if not contracts:
-        raise Fault.NO_SUCH_CONTRACT.error(
-            "There are no contracts in those months to draw. Widen the range."
-        )
+        cause = "There are no contracts in those months to draw. Widen the range."
+        raise Fault.NO_SUCH_CONTRACT.error(cause)
     entries = sorted(
         (Entry(contract, why_moved(contract)) for contract in contracts),
         key=lambda entry: entry.contract.final_settlement_day,

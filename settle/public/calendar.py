@@ -210,9 +210,8 @@ class Calendar:
 
 def _checked(calendar: Calendar) -> Calendar:
     if not isinstance(calendar, Calendar):
-        raise Fault.BAD_ARGUMENT.error(
-            f'{quoted(calendar)} is not a Calendar. Try settle.calendar("NYSE").'
-        )
+        cause = f'{quoted(calendar)} is not a Calendar. Try settle.calendar("NYSE").'
+        raise Fault.BAD_ARGUMENT.error(cause)
     return calendar
 
 
@@ -220,9 +219,8 @@ def _whole(n: Any) -> int:
     try:
         return as_integer(n)
     except TypeError:
-        raise Fault.BAD_ARGUMENT.error(
-            f"{quoted(n)} is not a whole number of business days."
-        ) from None
+        cause = f"{quoted(n)} is not a whole number of business days."
+        raise Fault.BAD_ARGUMENT.error(cause) from None
 
 
 def to_numpy(calendar: Calendar) -> "np.busdaycalendar":

@@ -35,9 +35,8 @@ class Frames(Generic[Frame]):
 
     def __init__(self, library: str | None = None) -> None:
         if not (library is None or (isinstance(library, str) and library in ("pandas", "polars"))):
-            raise Fault.BAD_ARGUMENT.error(
-                f'frames is {quoted(library)}. Give "pandas" or "polars", or leave it out.'
-            )
+            cause = f'frames is {quoted(library)}. Give "pandas" or "polars", or leave it out.'
+            raise Fault.BAD_ARGUMENT.error(cause)
         self.library = library
 
     def of(self, result: Result, fail_on: FailOn = None, strict: bool = False) -> Frame:

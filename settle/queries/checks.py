@@ -66,9 +66,8 @@ def _check(
                 own = given if code in limited else LimitInputs()
                 limits[code] = limit_prices(ticket.product, market, own, ticket.day)
     elif limited:
-        notes.append(
-            Caution.UNCHECKED.says("Without --prices, nothing is held to the limit price.")
-        )
+        text = "Without --prices, nothing is held to the limit price."
+        notes.append(Caution.UNCHECKED.says(text))
     verdicts = [check(item, limits.get(item.ticket.product.code)) for item in items]
     left_out = Counter(
         (item.ticket.product.code, verdict.unchecked)

@@ -51,9 +51,8 @@ def coming(
         except CoverageError as error:
             if not found:
                 raise
-            notes += [Caution.INCOMPLETE_LIST.says(f"The list stops short at {error.message}")] * (
-                len(found) < count
-            )
+            text = f"The list stops short at {error.message}"
+            notes += [Caution.INCOMPLETE_LIST.says(text)] * (len(found) < count)
             break
         if len(found) >= count:
             break
@@ -65,9 +64,8 @@ def coming(
 def next_expiry(product: ProductRules, on: date) -> Instrument:
     for contract in coming(product, on, 1, False, []):
         return contract
-    raise Fault.NO_SUCH_CONTRACT.error(
-        f"{product.code} has no contract that settles on or after {on}."
-    )
+    cause = f"{product.code} has no contract that settles on or after {on}."
+    raise Fault.NO_SUCH_CONTRACT.error(cause)
 
 
 def next_expiries(
@@ -110,12 +108,11 @@ def _one_of_each(
         return found, []
     if not found:
         raise next(iter(unknown.values()))
-    return found, [
-        Caution.INCOMPLETE_LIST.says(
-            f"The next expiry is not known for {listing(unknown)}. "
-            f"`settle next {next(iter(unknown))}` says why, given the same day."
-        )
-    ]
+    text = (
+        f"The next expiry is not known for {listing(unknown)}. "
+        f"`settle next {next(iter(unknown))}` says why, given the same day."
+    )
+    return found, [Caution.INCOMPLETE_LIST.says(text)]
 
 
 def _in_brief(contracts: list[Instrument]) -> list[Message]:
@@ -123,12 +120,11 @@ def _in_brief(contracts: list[Instrument]) -> list[Message]:
     unsure = [each for each in contracts if each.status == PROVISIONAL]
     lines = doubts_about(unsure)
     if len(lines) > 1:
-        lines = [
-            Caution.PROVISIONAL.says(
-                f"{len(unsure)} of these expiries are provisional. "
-                f"`settle expiry {unsure[0]} --explain` says why, and likewise for the others."
-            )
-        ]
+        text = (
+            f"{len(unsure)} of these expiries are provisional. "
+            f"`settle expiry {unsure[0]} --explain` says why, and likewise for the others."
+        )
+        lines = [Caution.PROVISIONAL.says(text)]
     return doubts_about(each for each in contracts if each.status != PROVISIONAL) + lines
 
 

@@ -86,22 +86,18 @@ def continuous_table(
 def _check(product: ProductRules, method: Method) -> None:
     if product.option:
         future = f" Its index's future is {product.option.future}." if product.option.future else ""
-        raise Fault.NOT_SUPPORTED.error(
-            f"{product.code} is an option, and only a future has a continuous series.{future}"
-        )
+        cause = f"{product.code} is an option, and only a future has a continuous series.{future}"
+        raise Fault.NOT_SUPPORTED.error(cause)
     check_roll(method.nth, 0 if method.days_before is None else method.days_before)
     if method.adjust not in ("none", "difference", "ratio"):
-        raise Fault.BAD_ARGUMENT.error(
-            f'adjust is {quoted(method.adjust)}. Give "none", "difference" or "ratio".'
-        )
+        cause = f'adjust is {quoted(method.adjust)}. Give "none", "difference" or "ratio".'
+        raise Fault.BAD_ARGUMENT.error(cause)
     if method.roll_on not in (None, *_ROLES):
-        raise Fault.BAD_ARGUMENT.error(
-            f'roll_on is {quoted(method.roll_on)}. Give "volume" or "open-interest".'
-        )
+        cause = f'roll_on is {quoted(method.roll_on)}. Give "volume" or "open-interest".'
+        raise Fault.BAD_ARGUMENT.error(cause)
     if method.roll_on and method.days_before is not None:
-        raise Fault.BAD_ARGUMENT.error(
-            "--days-before and --roll-on each say when to roll. Give only one."
-        )
+        cause = "--days-before and --roll-on each say when to roll. Give only one."
+        raise Fault.BAD_ARGUMENT.error(cause)
 
 
 def _holdings(
@@ -191,33 +187,30 @@ def _scale_doubts(series: list[Holding], links: list[Link]) -> Iterator[Message]
         if before and after:
             move = Fraction(after) / Fraction(before)
             if max(move, 1 / move) < max(move / link.rescaling, link.rescaling / move):
-                yield (
-                    Caution.SERIES_IN_DOUBT.says(
-                        f"{contract.product} was rescaled after {day}, but its prices go from "
-                        f"{before} to {after}, as if on one scale. Give them as the exchange "
-                        "published them."
-                    )
+                text = (
+                    f"{contract.product} was rescaled after {day}, but its prices go from "
+                    f"{before} to {after}, as if on one scale. Give them as the exchange "
+                    "published them."
                 )
+                yield (Caution.SERIES_IN_DOUBT.says(text))
 
 
 def _multiplier_notes(series: list[Holding], links: list[Link], adjust: str) -> Iterator[Message]:
     for ((since, old), (day, new)), link in zip(pairwise(series), links, strict=False):
         if link.rescaling != 1:
             outcome = "jumps there" if adjust == "none" else "is on the new scale throughout"
-            yield (
-                Caution.SERIES_RESCALED.says(
-                    f"{new.product}'s prices were multiplied by {link.rescaling} on {day}. "
-                    f"The adjusted column {outcome}."
-                )
+            text = (
+                f"{new.product}'s prices were multiplied by {link.rescaling} on {day}. "
+                f"The adjusted column {outcome}."
             )
+            yield (Caution.SERIES_RESCALED.says(text))
             continue
         with suppress(UnknownTermError):  # a series of prices needs no multiplier
             before, now = old.multiplier_on(since), new.multiplier_on(day)
             if before != now:
-                yield (
-                    Caution.SERIES_RESCALED.says(
-                        "The multiplier of the contract held changes from "
-                        f"{as_multiplier(before)} to {as_multiplier(now)} on {day}. The series is "
-                        "in points, so it is unaffected."
-                    )
+                text = (
+                    "The multiplier of the contract held changes from "
+                    f"{as_multiplier(before)} to {as_multiplier(now)} on {day}. The series is "
+                    "in points, so it is unaffected."
                 )
+                yield (Caution.SERIES_RESCALED.says(text))

@@ -128,9 +128,8 @@ def doubts_about(contracts: Iterable[Instrument]) -> list[Message]:
         elif contract.status == PROVISIONAL:
             groups.setdefault(contract.doubts, []).append(contract)
     for reasons, (first, *others) in groups.items():
-        more = Caution.PROVISIONAL.says(
-            f"{first} and {plural(len(others), 'other')} are provisional: {'; '.join(reasons)}."
-        )
+        text = f"{first} and {plural(len(others), 'other')} are provisional: {'; '.join(reasons)}."
+        more = Caution.PROVISIONAL.says(text)
         lines.append(more if others else first.doubt)
     return lines
 

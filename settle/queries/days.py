@@ -51,11 +51,8 @@ def holidays(data: ReferenceData, name: str, start: Day, end: Day) -> Result:
         try:
             days = product.timetable.exceptional_days(first, last)
         except UnknownTermError as error:
-            notes.append(
-                Caution.INCOMPLETE_CALENDAR.says(
-                    f"These are {grid.name}'s days, and no more. {error.message}"
-                )
-            )
+            text = f"These are {grid.name}'s days, and no more. {error.message}"
+            notes.append(Caution.INCOMPLETE_CALENDAR.says(text))
     rows = [(row.date, row.kind, row.name, row.announced, grid.status(row.date)) for row in days]
     result = _result(grid, start, end, "date kind name announced status", rows)
     return result._replace(notes=[*result.notes, *notes])
@@ -75,9 +72,8 @@ def sessions(data: ReferenceData, name: str, start: Day, end: Day, special: bool
         return result
     why = "share no hours" if "&" in grid.name else "has no hours on record"
     days = listing(blank) if len(blank) < 6 else f"{len(blank)} days"
-    return result._replace(
-        notes=[*result.notes, Caution.INCOMPLETE_CALENDAR.says(f"{grid.name} {why} on {days}.")]
-    )
+    text = f"{grid.name} {why} on {days}."
+    return result._replace(notes=[*result.notes, Caution.INCOMPLETE_CALENDAR.says(text)])
 
 
 def audit_table(calendars: Calendars, name: str) -> Result:

@@ -152,11 +152,8 @@ def check_positions(positions: File, data: ReferenceData, on: date | None) -> Po
     notes += _notes(book, frame)
     frame = _with_owners(frame, book, notes.append)
     if expired := sorted({str(contract.expiry) for contract in contracts if has_expired(contract)}):
-        notes.append(
-            Caution.EXPIRED_POSITION.says(
-                f"Expired before {on}, and not counted: {listing(expired)}."
-            )
-        )
+        text = f"Expired before {on}, and not counted: {listing(expired)}."
+        notes.append(Caution.EXPIRED_POSITION.says(text))
     codes = sorted({contract.product for contract in contracts})
     levels = {code: levels_of(data.products.product(code), on) for code in codes}
     places = pl.Series([codes.index(c.product) for c in contracts], dtype=pl.UInt32)
@@ -186,11 +183,8 @@ def check_positions(positions: File, data: ReferenceData, on: date | None) -> Po
         else []
     )
     if options:
-        doubts.append(
-            Caution.UNCHECKED.says(
-                f"Unchecked: options count towards no position level here: {listing(options)}."
-            )
-        )
+        text = f"Unchecked: options count towards no position level here: {listing(options)}."
+        doubts.append(Caution.UNCHECKED.says(text))
     table = Result(
         Finding._fields[:-1], [f[:-1] for f in findings], doubts, [*dict.fromkeys(notes)]
     )

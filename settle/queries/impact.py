@@ -37,16 +37,14 @@ def impact(
     data: ReferenceData, calendar: str, day: Day, kind: str, positions: File | None
 ) -> Result:
     if kind not in KINDS:
-        raise Fault.BAD_ARGUMENT.error(
-            f"{quoted(kind)} is not a kind of closure. Give {listing(KINDS, 'or')}."
-        )
+        cause = f"{quoted(kind)} is not a kind of closure. Give {listing(KINDS, 'or')}."
+        raise Fault.BAD_ARGUMENT.error(cause)
     grid = data.products.calendars.grid(calendar)
     when = as_date(day, grid.zones)
     notes = []
     if kind != OPEN and not grid.is_open(when.toordinal()):
-        notes.append(
-            Caution.NOTHING_FOUND.says(f"On {when} {grid.why_closed(when.toordinal())} already.")
-        )
+        text = f"On {when} {grid.why_closed(when.toordinal())} already."
+        notes.append(Caution.NOTHING_FOUND.says(text))
     if kind == OPEN and grid.is_open(when.toordinal()):
         notes.append(Caution.NOTHING_FOUND.says(f"On {when} {grid.name} is open already."))
 
@@ -64,11 +62,8 @@ def impact(
 
     moved = changes(kind)
     if kind == HOLIDAY and changes(UNSCHEDULED) != moved:
-        notes.append(
-            Caution.OTHER_KIND_DIFFERS.says(
-                "This takes the day as a holiday. --kind unscheduled moves dates otherwise."
-            )
-        )
+        text = "This takes the day as a holiday. --kind unscheduled moves dates otherwise."
+        notes.append(Caution.OTHER_KIND_DIFFERS.says(text))
     notes += grid.cautions()
     if positions is None:
         rows = [(c.product, c.contract, *change) for c, found in moved.items() for change in found]

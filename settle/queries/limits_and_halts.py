@@ -65,9 +65,8 @@ def limit_prices(
     try:
         amounts = () if given.amounts is None else three_rising(tuple(map(_figure, given.amounts)))
     except (ValueError, TypeError):
-        raise Fault.BAD_ARGUMENT.error(
-            "Give three amounts, smallest first, like 30.5,61.0,91.5."
-        ) from None
+        cause = "Give three amounts, smallest first, like 30.5,61.0,91.5."
+        raise Fault.BAD_ARGUMENT.error(cause) from None
     estimates = {
         product.contract(name, on=on).contract: _figure(price)
         for name, price in (given.estimates or {}).items()
@@ -78,9 +77,8 @@ def limit_prices(
 def _future(data: ReferenceData, name: str, what: str) -> ProductRules:
     product = data.products.product(name)
     if product.option:
-        raise Fault.NOT_SUPPORTED.error(
-            f"{product.code} is an option, and we work out {what} only for futures."
-        )
+        cause = f"{product.code} is an option, and we work out {what} only for futures."
+        raise Fault.NOT_SUPPORTED.error(cause)
     return product
 
 
@@ -93,9 +91,8 @@ def day_limits(data: ReferenceData, name: str, on: Day, given: LimitInputs) -> D
         text = f"{product.code} has no price limits ({terms.source})."
         return DayLimits(Result(_COLUMNS, []), (), (), text, "")
     if not grid.is_open(day.toordinal()):
-        raise Fault.NOT_A_BUSINESS_DAY.error(
-            f"On {day} {grid.why_closed(day.toordinal())}. Give a business day."
-        )
+        cause = f"On {day} {grid.why_closed(day.toordinal())}. Give a business day."
+        raise Fault.NOT_A_BUSINESS_DAY.error(cause)
     listed, amounts = product.listed(day), limits.amounts(day)
     rows, doubts = (
         [],

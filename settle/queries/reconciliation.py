@@ -73,9 +73,8 @@ def _allowed(tolerance: Tolerance) -> Decimal:
             return value
     except InvalidOperation:
         pass
-    raise Fault.BAD_ARGUMENT.error(
-        f"The tolerance is {quoted(tolerance)}. Give 0 or more, like 0.01."
-    )
+    cause = f"The tolerance is {quoted(tolerance)}. Give 0 or more, like 0.01."
+    raise Fault.BAD_ARGUMENT.error(cause)
 
 
 def _posted_day(store: Store, on: date | None) -> date:
@@ -85,10 +84,8 @@ def _posted_day(store: Store, on: date | None) -> date:
     if on is None or on in store.days:
         return on or store.head
     if on > store.head:
-        raise Fault.NOT_POSTED.error(
-            f"{on} is not posted: {name} ends on {store.head}. Post it first."
-        )
+        cause = f"{on} is not posted: {name} ends on {store.head}. Post it first."
+        raise Fault.NOT_POSTED.error(cause)
     nearest = store.last_by(on) or store.days[0]
-    raise Fault.NOT_POSTED.error(
-        f"{on} is not posted in {name}. Give a day that is, such as {nearest}."
-    )
+    cause = f"{on} is not posted in {name}. Give a day that is, such as {nearest}."
+    raise Fault.NOT_POSTED.error(cause)

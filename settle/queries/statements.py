@@ -72,12 +72,10 @@ def _netted(book: pl.DataFrame, notes: list[Message]) -> pl.DataFrame:
     )
     netted = netted.filter(pl.col("quantity") != 0)
     if mixed := int(netted["mixed"].sum()):
-        notes.append(
-            Caution.OPENING_PRICES.says(
-                f"The opening book has {plural(mixed, 'position')} at several prices, shown with "
-                "none."
-            )
+        text = (
+            f"The opening book has {plural(mixed, 'position')} at several prices, shown with none."
         )
+        notes.append(Caution.OPENING_PRICES.says(text))
     return netted.select(book.columns)
 
 
@@ -136,17 +134,11 @@ def _outside(store: Store, start: date | None, end: date | None) -> list[Message
     if end and end < first:
         notes.append(Caution.OUTSIDE_LEDGER.says(f"The ledger begins on {first}, after {end}."))
     elif start and store.opened_on and start < store.opened_on:
-        notes.append(
-            Caution.OUTSIDE_LEDGER.says(
-                f"The ledger opens at the close of {first}, and has no cash from before."
-            )
-        )
+        text = f"The ledger opens at the close of {first}, and has no cash from before."
+        notes.append(Caution.OUTSIDE_LEDGER.says(text))
     if (last := end or start) and last > store.head:
-        notes.append(
-            Caution.OUTSIDE_LEDGER.says(
-                f"{last} is not posted. The ledger ends at the close of {store.head}."
-            )
-        )
+        text = f"{last} is not posted. The ledger ends at the close of {store.head}."
+        notes.append(Caution.OUTSIDE_LEDGER.says(text))
     return notes
 
 
@@ -169,12 +161,10 @@ def _extension(path: str) -> str:
 
 def _target(path: str, store: Store) -> str:
     if _extension(path) not in (*WRITERS, _PAGE):
-        raise Fault.BAD_ARGUMENT.error(
-            f"{quoted(path)} must end in {listing([*WRITERS, _PAGE], 'or')}."
-        )
+        cause = f"{quoted(path)} must end in {listing([*WRITERS, _PAGE], 'or')}."
+        raise Fault.BAD_ARGUMENT.error(cause)
     for folder in Path(os.path.realpath(path)).parents:
         if os.path.exists(folder) and folder.samefile(store.path):
-            raise Fault.FOLDER_IN_USE.error(
-                f"{printable(path)} is inside the ledger. Write it somewhere else."
-            )
+            cause = f"{printable(path)} is inside the ledger. Write it somewhere else."
+            raise Fault.FOLDER_IN_USE.error(cause)
     return path

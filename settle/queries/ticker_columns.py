@@ -55,9 +55,8 @@ def _numbered(symbols: Any) -> tuple[Array, list[str]]:
         codes, uniques = pd.factorize(values)
     except TypeError:
         row, value = next((n, v) for n, v in enumerate(values) if not _is_hashable(v))
-        raise in_row(
-            Fault.BAD_TICKER.error(f"{quoted(value)} is not a ticker."), row, symbols
-        ) from None
+        cause = f"{quoted(value)} is not a ticker."
+        raise in_row(Fault.BAD_TICKER.error(cause), row, symbols) from None
     tickers = [v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in uniques]
     if (missing := codes < 0).any():
         return np.where(missing, len(tickers), codes), [*tickers, ""]
@@ -145,9 +144,8 @@ class _Contracts:
         for each in dict.fromkeys(filter(None, zones)) or [("UTC",)]:
             local = read_column(on, each).days
             if local.shape != days.shape:
-                raise Fault.BAD_ARGUMENT.error(
-                    f"The columns differ in length: {days.size} and {local.size}."
-                )
+                cause = f"The columns differ in length: {days.size} and {local.size}."
+                raise Fault.BAD_ARGUMENT.error(cause)
             is_there = np.array([other == each for other in zones], np.bool_)
             days = np.where(is_there[self._codes], local, days)
         return days

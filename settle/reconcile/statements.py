@@ -164,9 +164,6 @@ def _span(
         doubt(not_posted(statement.file, others))
     moved = (e for e in rows if e.kind not in ("position", "price") and on in (None, e.day))
     if any(each.day == store.opened_on for each in moved):
-        doubt(
-            Caution.NOT_COMPARED.says(
-                f"{start} is the opening book, which has no trades or cash to compare."
-            )
-        )
+        text = f"{start} is the opening book, which has no trades or cash to compare."
+        doubt(Caution.NOT_COMPARED.says(text))
     return max(first, start), on or min(last, head)

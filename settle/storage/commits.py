@@ -114,9 +114,8 @@ def held(path: str, to_write: bool, make: bool = False) -> Iterator[None]:
             os.close(handle)
             handle = _lock(path, True, make)
     except OSError as error:
-        raise Fault.UNREADABLE_FILE.error(
-            f"{printable(path)} cannot be opened: {error.strerror}."
-        ) from None
+        cause = f"{printable(path)} cannot be opened: {error.strerror}."
+        raise Fault.UNREADABLE_FILE.error(cause) from None
     try:
         if _has_plan(path):
             _finish_plan(path)

@@ -55,9 +55,8 @@ def read_record(folder: str, form: Format, kind: type[R]) -> R:
         cause = f"is damaged: {error}. Restore it from a copy."
         raise Fault.DAMAGED_RECORD.in_file(path, cause) from None
     if not isinstance(record, dict) or record.get("program") != form.program:
-        raise Fault.NO_RECORD.in_file(
-            path, f"is not the record of a settle {form.folder}. {remedy}"
-        )
+        why = f"is not the record of a settle {form.folder}. {remedy}"
+        raise Fault.NO_RECORD.in_file(path, why)
     if (number := record.get("format")) != form.number:
         cause = f"has format {number!r}, and this version reads {form.number}. Upgrade."
         raise Fault.NEWER_FORMAT.in_file(path, cause)

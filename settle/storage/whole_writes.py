@@ -17,9 +17,8 @@ _AT_CWD, _RENAME_EXCHANGE = -100, 2
 
 
 def cannot_write(path: str, error: OSError) -> SettleError:
-    return Fault.CANNOT_WRITE.error(
-        f"{printable(path)} cannot be written: {error.strerror or error}. Nothing was changed."
-    )
+    cause = f"{printable(path)} cannot be written: {error.strerror or error}. Nothing was changed."
+    return Fault.CANNOT_WRITE.error(cause)
 
 
 @contextmanager

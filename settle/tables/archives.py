@@ -34,7 +34,6 @@ def open_table(name: str, file: IO[bytes]) -> IO[bytes] | None:
         raise Fault.UNREAD_FORMAT.in_file(name, "is a zip file with a password. Unpack it first.")
     # Python expands the other methods without a bound on memory.
     if table.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise Fault.UNREAD_FORMAT.in_file(
-            name, "is a zip file packed by a method other than deflate. Unpack it."
-        )
+        why = "is a zip file packed by a method other than deflate. Unpack it."
+        raise Fault.UNREAD_FORMAT.in_file(name, why)
     return archive.open(table)

@@ -140,14 +140,12 @@ def find_header(
         return lone
     wanted = listing(need.split("|")[0].replace("+", ", ") for need in layout.required)
     if best is None:
-        raise Fault.EMPTY_FILE.in_file(
-            file, f"is empty. It needs a header with the columns {wanted}."
-        )
+        cause = f"is empty. It needs a header with the columns {wanted}."
+        raise Fault.EMPTY_FILE.in_file(file, cause)
     line, cells, found = best
     if not found:
-        raise Fault.MISSING_COLUMN.in_file(
-            file, f"has no header. It needs one with the columns {wanted}.", line
-        )
+        cause = f"has no header. It needs one with the columns {wanted}."
+        raise Fault.MISSING_COLUMN.in_file(file, cause, line)
     missing = [
         role
         for need in _missing(found, layout)
@@ -156,12 +154,11 @@ def find_header(
     ]
     used = {n for positions in found.values() for n in positions}
     spare = [cell.strip() for n, cell in enumerate(cells) if n not in used and cell.isprintable()]
-    raise Fault.MISSING_COLUMN.in_file(
-        file,
+    cause = (
         f"there is no column for {listing(missing)}.{suggestion(missing[0], spare)} "
-        f"Add it, or name its header with --column {missing[0]}=HEADER.",
-        line,
+        f"Add it, or name its header with --column {missing[0]}=HEADER."
     )
+    raise Fault.MISSING_COLUMN.in_file(file, cause, line)
 
 
 def _check_chosen(file: str, header: Header, layout: Layout, chosen: Mapping[str, str]) -> None:

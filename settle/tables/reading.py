@@ -65,28 +65,23 @@ def checked(reading: Reading | None) -> Reading:
     if reading is None:
         return Reading()
     if reading.decimal not in (None, *DECIMAL_MARKS):
-        raise Fault.BAD_ARGUMENT.error(
-            f'decimal is {quoted(reading.decimal)}. Give "point" or "comma".'
-        )
+        cause = f'decimal is {quoted(reading.decimal)}. Give "point" or "comma".'
+        raise Fault.BAD_ARGUMENT.error(cause)
     if reading.date_order not in (None, *DATE_ORDERS):
-        raise Fault.BAD_ARGUMENT.error(
-            f'date_order is {quoted(reading.date_order)}. Give "dmy" or "mdy".'
-        )
+        cause = f'date_order is {quoted(reading.date_order)}. Give "dmy" or "mdy".'
+        raise Fault.BAD_ARGUMENT.error(cause)
     if reading.quantity_in not in (None, *QUANTITY_MEASURES):
-        raise Fault.BAD_ARGUMENT.error(
-            f'quantity_in is {quoted(reading.quantity_in)}. Give "lots" or "units".'
-        )
+        cause = f'quantity_in is {quoted(reading.quantity_in)}. Give "lots" or "units".'
+        raise Fault.BAD_ARGUMENT.error(cause)
     for name in reading.columns or ():
         if name not in (*COLUMNS, *_WATCHED):
-            raise Fault.BAD_ARGUMENT.error(
-                f"No file has a column {quoted(name)}.{suggestion(name, COLUMNS)}"
-            )
+            cause = f"No file has a column {quoted(name)}.{suggestion(name, COLUMNS)}"
+            raise Fault.BAD_ARGUMENT.error(cause)
     if (account := reading.account_name) is not None and not (
         isinstance(account, str) and account.strip() and account.isprintable()
     ):
-        raise Fault.BAD_ARGUMENT.error(
-            f"The account name is {quoted(account)}. Give some plain text."
-        )
+        cause = f"The account name is {quoted(account)}. Give some plain text."
+        raise Fault.BAD_ARGUMENT.error(cause)
     if reading.zone:
         time_zone(reading.zone)
     try:

@@ -55,9 +55,8 @@ class Source:
                 _write(getattr(sys.stdin, "buffer", sys.stdin), copy, self.name)
         elif not stat.S_ISREG(mode := os.stat(self.path).st_mode):
             if stat.S_ISCHR(mode):
-                raise Fault.UNREADABLE_FILE.in_file(
-                    self.name, "is a device. Give a file or a pipe."
-                )
+                cause = "is a device. Give a file or a pipe."
+                raise Fault.UNREADABLE_FILE.in_file(self.name, cause)
             with open(self.path, "rb") as pipe, self._new_copy() as copy:
                 shutil.copyfileobj(pipe, copy)
 
@@ -73,14 +72,12 @@ class Source:
 
     def unreadable(self, error: Exception) -> InputError:
         if isinstance(error, FileNotFoundError):
-            return Fault.UNREADABLE_FILE.in_file(
-                self.name, "there is no such file. Check the path."
-            )
+            cause = "there is no such file. Check the path."
+            return Fault.UNREADABLE_FILE.in_file(self.name, cause)
         if isinstance(error, IsADirectoryError):
             return Fault.UNREADABLE_FILE.in_file(self.name, "is a folder. Give a file.")
-        return Fault.UNREADABLE_FILE.in_file(
-            self.name, f"cannot be read: {getattr(error, 'strerror', None) or error}."
-        )
+        cause = f"cannot be read: {getattr(error, 'strerror', None) or error}."
+        return Fault.UNREADABLE_FILE.in_file(self.name, cause)
 
     def blocks(self, size: int | None = None) -> Iterator[bytes]:
         """The content, expanded if it is gzip or a zip file of one table."""
@@ -152,9 +149,8 @@ class Source:
 
     def check_unchanged(self) -> None:
         if self.has_changed:
-            raise Fault.UNREADABLE_FILE.in_file(
-                self.name, "changed while it was being read. Run again."
-            )
+            cause = "changed while it was being read. Run again."
+            raise Fault.UNREADABLE_FILE.in_file(self.name, cause)
 
 
 def as_path(value: FilePath, name: str) -> str:

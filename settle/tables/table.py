@@ -185,12 +185,8 @@ class Table(Conventions):
     def _outranking(self, shown: str | None, chosen: str | None, option: str) -> str | None:
         if shown and chosen and shown != chosen and option not in self._settled:
             self._settled[option] = shown
-            self.warn(
-                Caution.FORM_OUTRANKS_CHOICE.says(
-                    f"{self.name} shows another form than {option} names, and is read as it is.",
-                    Place(self.name),
-                )
-            )
+            text = f"{self.name} shows another form than {option} names, and is read as it is."
+            self.warn(Caution.FORM_OUTRANKS_CHOICE.says(text, Place(self.name)))
         return shown or chosen
 
     def number(self, text: str) -> Decimal:
@@ -267,16 +263,14 @@ class Row:
 
     def need(self, role: str, value: T | None) -> T:
         if value is None:
-            raise Fault.MISSING_VALUE.in_cell(
-                role, f"the {role.replace('_', ' ')} is missing. Fill it in."
-            )
+            cause = f"the {role.replace('_', ' ')} is missing. Fill it in."
+            raise Fault.MISSING_VALUE.in_cell(role, cause)
         return value
 
     def positive(self, role: str, value: Decimal | None) -> Decimal | None:
         if value is not None and value <= 0:
-            raise Fault.OUT_OF_RANGE.in_cell(
-                role, f"{value} is not above zero. Correct it, or leave it empty."
-            )
+            cause = f"{value} is not above zero. Correct it, or leave it empty."
+            raise Fault.OUT_OF_RANGE.in_cell(role, cause)
         return value
 
     def text(self, role: str) -> str | None:

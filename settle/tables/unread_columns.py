@@ -60,9 +60,5 @@ def check_unread(
                 raise Fault.AMBIGUOUS_COLUMN.in_file(file, cause, header.line, title.strip())
         names = {folded(role): role for role in absent}
         for near in get_close_matches(folded(title[:60]), names, n=1, cutoff=0.85):
-            warn(
-                Caution.COLUMN_NOT_READ.says(
-                    f"{file}: the column {quoted(title.strip())} is not read. Is it {names[near]}?",
-                    Place(file, header.line, title.strip()),
-                )
-            )
+            text = f"{file}: the column {quoted(title.strip())} is not read. Is it {names[near]}?"
+            warn(Caution.COLUMN_NOT_READ.says(text, Place(file, header.line, title.strip())))

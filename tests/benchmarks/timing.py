@@ -24,8 +24,7 @@ def compare(label, ours, theirs, target, rounds=9, per=1):
 def report(label, ours, theirs, target):
     verdict = "" if target is None or ours / theirs <= target else "  MISSED"
     times = f"{shown(ours):>10}{shown(theirs):>10}{ours / theirs:>8.2f}"
-    print(f"{label:38}{times}{target or 'none':>9}{verdict}"):>10}{shown(theirs):>10}{ours / theirs:>8.2f}{target or 'none':>9}{verdict}"
-    )
+    print(f"{label:38}{times}{target or 'none':>9}{verdict}")
 
 
 def shown(span):

@@ -68,9 +68,8 @@ class _Parser:
             cause = f"is not well-formed XML: {fault}, at character {error.offset + 1}."
             if fault in _CUT_OFF:
                 cause = f"is cut off inside <{self._open[-1] or 'FlexQueryResponse'}>."
-            raise Fault.DAMAGED_FILE.in_file(
-                self.file, f"{cause} Download it again.", error.lineno
-            ) from None
+            why = f"{cause} Download it again."
+            raise Fault.DAMAGED_FILE.in_file(self.file, why, error.lineno) from None
         except (ValueError, LookupError):
             self._refuse("declares an encoding that cannot be read. Name it with --encoding.")
         self._fed += len(content)

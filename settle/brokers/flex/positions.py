@@ -30,9 +30,8 @@ def open_positions(parts: Sequence[Part], passed_over: Counter[str]) -> list[Ite
             total = Decimal(sum(item.quantity or 0 for item in items))
             if held.setdefault(key, items[0]._replace(quantity=total)).quantity != total:
                 cause = "an earlier statement in the file gives another position for this day."
-                raise group[0][0].fault(
-                    "position", Fault.CONFLICTING_FIGURES.says(f"{cause} Keep one of them.")
-                )
+                why = f"{cause} Keep one of them."
+                raise group[0][0].fault("position", Fault.CONFLICTING_FIGURES.says(why))
     return list(held.values())
 
 

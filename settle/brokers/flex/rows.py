@@ -99,9 +99,8 @@ class Row:
 
     def need(self, value: T | None, field: str) -> T:
         if value is None:
-            raise self.fault(
-                field, Fault.MISSING_COLUMN.says("is missing. Add this field to the Flex query.")
-            )
+            cause = "is missing. Add this field to the Flex query."
+            raise self.fault(field, Fault.MISSING_COLUMN.says(cause))
         return value
 
     def _read(self, fields: tuple[str, ...], parse: Callable[[str], T]) -> T | None:
@@ -117,9 +116,8 @@ class Row:
     def price(self, *fields: str) -> Decimal | None:
         price = self.number(*fields)
         if price and self.named.is_magnified and price < _LOWEST_MAGNIFIED:
-            cause = Fault.OUT_OF_RANGE.says(
-                f"{price} is not in index points. Write the price as the exchange quotes it."
-            )
+            why = f"{price} is not in index points. Write the price as the exchange quotes it."
+            cause = Fault.OUT_OF_RANGE.says(why)
             raise self.fault(self.title(*fields), cause)
         return price
 
@@ -184,9 +182,8 @@ def _titles(source: str, *others: tuple[str, str]) -> Mapping[str, str]:
 def _stamp(text: str) -> re.Match[str]:
     if match := _STAMP.fullmatch(text):
         return match
-    raise Fault.NOT_A_DATE.error(
-        f"{quoted(text)} is not a date. Set the query's date format to yyyyMMdd."
-    )
+    cause = f"{quoted(text)} is not a date. Set the query's date format to yyyyMMdd."
+    raise Fault.NOT_A_DATE.error(cause)
 
 
 def each(rows: Iterable[Row], read: Callable[[Row], T]) -> list[T]:

@@ -58,12 +58,8 @@ def _finest(rows: list[Row], passed_over: Counter[str]) -> list[Row]:
     """The rows of one level of detail. The other levels say the same over again."""
     chosen = [row for row in rows if _level(row) in _FILLS] or [*filter(is_order, rows)]
     if rows and not chosen:
-        raise rows[0].fault(
-            "levelOfDetail",
-            Fault.WRONG_FILE.says(
-                "the trades are only summaries or closed lots. Choose Execution in the Flex query."
-            ),
-        )
+        cause = "the trades are only summaries or closed lots. Choose Execution in the Flex query."
+        raise rows[0].fault("levelOfDetail", Fault.WRONG_FILE.says(cause))
     passed_over["other levels of detail"] += len(rows) - len(chosen)
     return chosen
 
@@ -119,9 +115,8 @@ def _entry(row: Row, only_day: date | None) -> Entry:
 def _quantity(row: Row, is_cancel: bool) -> Decimal:
     quantity, side = row.need(row.number("quantity"), "quantity"), row.text("buySell")
     if not is_cancel and side == ("SELL" if quantity > 0 else "BUY"):
-        cause = Fault.CONTRADICTORY_ROW.says(
-            f"{quantity} does not fit {quoted(side)}. A sale is negative: correct one of them."
-        )
+        why = f"{quantity} does not fit {quoted(side)}. A sale is negative: correct one of them."
+        cause = Fault.CONTRADICTORY_ROW.says(why)
         raise row.fault("quantity", cause)
     return quantity
 
@@ -130,9 +125,8 @@ def _fee(row: Row) -> Decimal | None:
     commission, tax = row.number(*COMMISSION), row.number("taxes", "tax")
     charged_in = row.text("ibCommissionCurrency", "commissionCurrency")
     if tax and commission and charged_in not in ("", row.text("currency") or charged_in):
-        cause = Fault.OTHER_CURRENCY.says(
-            "the tax and the commission are in two currencies. Leave one out of the query."
-        )
+        why = "the tax and the commission are in two currencies. Leave one out of the query."
+        cause = Fault.OTHER_CURRENCY.says(why)
         raise row.fault(row.title("taxes", "tax"), cause)
     return None if commission is None and not tax else 0 - (commission or 0) - (tax or Decimal(0))
 

@@ -73,9 +73,8 @@ def text_lines(file: Candidate, keys: FileKeys) -> Lines:
         cause = 'a quote opens here and is not closed. Close it, or write "" for one.'
         raise Fault.DAMAGED_FILE.in_file(source.name, cause, line) from None
     if text[text.rfind("\n") + 1 :].count('"') % 2:
-        raise Fault.DAMAGED_FILE.in_file(
-            source.name, "the last row is cut off. Get the file again.", line - 1
-        )
+        why = "the last row is cut off. Get the file again."
+        raise Fault.DAMAGED_FILE.in_file(source.name, why, line - 1)
     return Lines(rows, delimiter, None if text.endswith("\n") else last)
 
 

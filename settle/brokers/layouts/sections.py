@@ -30,9 +30,8 @@ class Heading:
             found = [n for n, t in enumerate(self.titles) if t.casefold() == name.casefold()]
             found = found or [n for n, t in enumerate(self.titles) if folded(t) == folded(name)]
             if len(found) > 1:
-                raise Fault.AMBIGUOUS_COLUMN.in_file(
-                    self.file, f"two columns are {quoted(name)}. Keep one.", self.line
-                )
+                cause = f"two columns are {quoted(name)}. Keep one."
+                raise Fault.AMBIGUOUS_COLUMN.in_file(self.file, cause, self.line)
             self._places[name] = found[0] if found else None
         return self._places[name]
 
@@ -68,9 +67,8 @@ class Walk:
         if not (is_prefixed or any(has_headers(cells, self._keys) for _, cells in lines)):
             headers = listing(map(quoted, self._keys.headers))
             cause = f"starts like the layout {self._keys.name}, but no line has {headers}."
-            raise Fault.MISSING_COLUMN.in_file(
-                self._file, f"{cause} Download it again with those columns."
-            )
+            why = f"{cause} Download it again with those columns."
+            raise Fault.MISSING_COLUMN.in_file(self._file, why)
         walk = self._prefixed if is_prefixed else self._titled_rows
         for row in walk(lines):
             self._check_width(row)
@@ -145,9 +143,8 @@ class Walk:
         return False
 
     def _headless(self, line: int) -> Exception:
-        return Fault.MISPLACED_ROW.in_file(
-            self._file, "this row comes before its header. Move it below.", line
-        )
+        cause = "this row comes before its header. Move it below."
+        return Fault.MISPLACED_ROW.in_file(self._file, cause, line)
 
     def _check_width(self, row: Row) -> None:
         width, unended = len(row.heading.titles), self._lines.unended
@@ -158,6 +155,5 @@ class Walk:
             )
             raise Fault.SURPLUS_FIELDS.in_file(self._file, cause, row.line)
         if unended and unended[0] == row.line and unended[1] < width:
-            raise Fault.DAMAGED_FILE.in_file(
-                self._file, "the last row is cut off. Get the file again.", row.line
-            )
+            why = "the last row is cut off. Get the file again."
+            raise Fault.DAMAGED_FILE.in_file(self._file, why, row.line)

@@ -68,9 +68,8 @@ class Values:
         numbers = {key: self._sum(cells[key]) for key in _NUMBERS if key in cells}
         for key in _NEEDED.get(kind, ()):
             if key in numbers and numbers[key] is None:
-                raise Fault.MISSING_VALUE.in_cell(
-                    titles.get(key), f"the {key} is missing. Fill it in."
-                )
+                why = f"the {key} is missing. Fill it in."
+                raise Fault.MISSING_VALUE.in_cell(titles.get(key), why)
         names = {key: text for key in _NAMES if key in cells and (text := _text(cells[key]))}
         if expiry := self._day(cells.get("expiry", ())):
             names["expiry"] = expiry.isoformat()
@@ -129,9 +128,8 @@ class Values:
         if several := match.cells.get("latest_time"):
             times = [_read(cell, self._time) for cell in several]
             if len({each.tzinfo is None for each in times}) > 1:
-                raise Fault.MIXED_FORMS.in_cell(
-                    several[0].title, "only some times have an offset. Write all alike."
-                )
+                cause = "only some times have an offset. Write all alike."
+                raise Fault.MIXED_FORMS.in_cell(several[0].title, cause)
             return max(times)
         cells = match.cells.get("time", ())
         if not any(cell.text for cell in cells):
@@ -171,7 +169,6 @@ def _signed(quantity: Decimal | None, side: Sequence[Cell]) -> Decimal | None:
     title, text, is_negated, _ = side[0]
     sign = _read(side[0], lambda words: read_side(re.split("[ _]", words)[0]))  # as in BUY_TO_OPEN
     if quantity < 0 < sign:
-        raise Fault.CONTRADICTORY_ROW.in_cell(
-            title, f"{quoted(text)} has the quantity {quantity}. Correct one of them."
-        )
+        cause = f"{quoted(text)} has the quantity {quantity}. Correct one of them."
+        raise Fault.CONTRADICTORY_ROW.in_cell(title, cause)
     return quantity.copy_sign(-sign if is_negated else sign)

@@ -28,9 +28,8 @@ def check_launched(roster: Roster, day: int) -> None:
 def check_roll(nth: int, days_before: int) -> None:
     for name, value, least in (("nth", nth, 1), ("days_before", days_before, 0)):
         if not hasattr(value, "__index__") or not least <= value <= 1000:
-            raise Fault.BAD_ARGUMENT.error(
-                f"{name} is {value!r:.40}. Give a whole number, {least} to 1000."
-            )
+            cause = f"{name} is {value!r:.40}. Give a whole number, {least} to 1000."
+            raise Fault.BAD_ARGUMENT.error(cause)
 
 
 def _holds_every_expiry(roster: Roster) -> bool:

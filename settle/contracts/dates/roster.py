@@ -252,9 +252,8 @@ class Roster:
                 day = 0 if self.expiry.spec.about.first_day else self._before_the_record(after)
             if day < end:
                 return (day, after, source) if day > start else (start, 0, source)
-        raise Fault.NO_SUCH_CONTRACT.error(
-            f'{self.code} has no contract "{Period(month)}". It left the cycle.'
-        )
+        cause = f'{self.code} has no contract "{Period(month)}". It left the cycle.'
+        raise Fault.NO_SUCH_CONTRACT.error(cause)
 
     @property
     def _calendar_opens(self) -> int:

@@ -57,16 +57,14 @@ def read_entries(files: Iterable[SpecFile], venues: dict[str, OwnVenue]) -> dict
         except BadKeyError as error:
             raise Fault.BAD_SPEC.in_file(file.name, str(error)) from None
         for name in defined.keys() & homes.keys():
-            raise Fault.BAD_SPEC.in_file(
-                file.name, f"the calendar {name} is also in {homes[name]}. Keep one."
-            )
+            cause = f"the calendar {name} is also in {homes[name]}. Keep one."
+            raise Fault.BAD_SPEC.in_file(file.name, cause)
         homes |= dict.fromkeys(defined, file.name)
         venues |= defined
         for code, table in tables.items():
             if code in entries:
-                raise Fault.BAD_SPEC.in_file(
-                    file.name, f"{code} is also in {entries[code].file}. Keep one."
-                )
+                cause = f"{code} is also in {entries[code].file}. Keep one."
+                raise Fault.BAD_SPEC.in_file(file.name, cause)
             entries[code] = Entry(file.name, table)
     return entries
 

@@ -223,9 +223,8 @@ def _monthly_unless_also_weekly(roster: Roster, month: int, number: int, text: s
         for kind, period in (("weekly", weekly), ("monthly", Period(month)))
         for day in [roster.dates(*period).final_settlement_day]
     ]
-    raise Fault.AMBIGUOUS_CONTRACT.error(
-        f"{quoted(text)} could be {listing(readings, 'or')}. Write one of those."
-    )
+    cause = f"{quoted(text)} could be {listing(readings, 'or')}. Write one of those."
+    raise Fault.AMBIGUOUS_CONTRACT.error(cause)
 
 
 def _whole_year(roster: Roster, spelling: Spelling, on: date | None, text: str) -> int:

@@ -67,13 +67,11 @@ class FeeColumn:
     def notes(self) -> list[Message]:
         if self._signs != {-1} or self._title == "fee":
             return []
-        return [
-            Caution.FEES_AS_REBATES.at(
-                Place(self._table.name),
-                f"every fee in {quoted(self._table.title('fee'))} is negative, "
-                "and is read as a rebate. Write what is paid as positive.",
-            )
-        ]
+        text = (
+            f"every fee in {quoted(self._table.title('fee'))} is negative, "
+            "and is read as a rebate. Write what is paid as positive."
+        )
+        return [Caution.FEES_AS_REBATES.at(Place(self._table.name), text)]
 
     def _refuse_others(self, chunk: Chunk) -> None:
         table = self._table

@@ -169,9 +169,8 @@ def lots_from_units(
     def cause(row: int) -> Message:
         contract = contracts[which[row]]
         if not sizes[row]:
-            return Fault.UNKNOWN_TERM.says(
-                f"the lot of {contract} is not known. Add it with --products."
-            )
+            why = f"the lot of {contract} is not known. Add it with --products."
+            return Fault.UNKNOWN_TERM.says(why)
         return Fault.NOT_WHOLE_LOTS.says(
             f"{units[row]} units are not whole lots of {contract}, whose lot is {sizes[row]}. "
             "Correct the quantity, or --quantity-in."

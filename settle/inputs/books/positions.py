@@ -189,11 +189,8 @@ class FileBook(Book[Chunk]):
     def accounts(self, chunk: Chunk) -> Names:
         self._name_account(chunk)
         accounts = self.read_names(chunk, "account")
-        chunk.fail(
-            accounts.numbers == 0,
-            "account",
-            Fault.MISSING_VALUE.says("the account is missing. Fill it in."),
-        )
+        cause = "the account is missing. Fill it in."
+        chunk.fail(accounts.numbers == 0, "account", Fault.MISSING_VALUE.says(cause))
         return accounts
 
     def _totalled(self, chunk: Chunk) -> Mask:

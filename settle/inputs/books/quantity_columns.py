@@ -55,27 +55,18 @@ def signed_quantities(chunk: Chunk) -> Integers:
         chunk.frame = chunk.frame.with_columns(dashless)  # an accountant's zero
         longs, no_long = number_columns.quantities(chunk, "long")
         shorts, no_short = number_columns.quantities(chunk, "short")
-        chunk.fail(
-            longs < 0,
-            "long",
-            Fault.OUT_OF_RANGE.says("a long quantity cannot be negative. Move it to short."),
-        )
+        cause = "a long quantity cannot be negative. Move it to short."
+        chunk.fail(longs < 0, "long", Fault.OUT_OF_RANGE.says(cause))
         net = np.subtract(longs, abs(shorts))
         if "quantity" not in columns:
-            chunk.fail(
-                no_long & no_short & is_needed,
-                "long",
-                Fault.MISSING_VALUE.says("both long and short are empty. Fill one in."),
-            )
+            cause = "both long and short are empty. Fill one in."
+            chunk.fail(no_long & no_short & is_needed, "long", Fault.MISSING_VALUE.says(cause))
             return np.asarray(net)
     if "quantity" not in columns:
         return np.zeros(len(chunk.lines), np.int64)
     stated, missing = number_columns.quantities(chunk, "quantity")
-    chunk.fail(
-        missing & is_needed,
-        "quantity",
-        Fault.MISSING_VALUE.says("the quantity is missing. Fill it in."),
-    )
+    cause = "the quantity is missing. Fill it in."
+    chunk.fail(missing & is_needed, "quantity", Fault.MISSING_VALUE.says(cause))
     if "side" in columns:
         if not is_needed and missing.any():
             sides = pl.when(pl.Series(missing)).then(pl.lit("buy")).otherwise("side")
@@ -83,19 +74,11 @@ def signed_quantities(chunk: Chunk) -> Integers:
         before = chunk.bad.copy()
         sells = choices(chunk, "side", lambda text: read_side(text) < 0)
         wrong = (stated < 0) & ~sells & (chunk.bad == before)
-        chunk.fail(
-            wrong,
-            "quantity",
-            Fault.CONTRADICTORY_ROW.says(
-                "the side is buy, but the quantity is negative. Correct one."
-            ),
-        )
+        cause = "the side is buy, but the quantity is negative. Correct one."
+        chunk.fail(wrong, "quantity", Fault.CONTRADICTORY_ROW.says(cause))
         stated = np.where(sells, -abs(stated), stated)
     if net is not None:
         differs = (net != stated) & ~chunk.bad
-        chunk.fail(
-            differs,
-            "quantity",
-            Fault.CONTRADICTORY_ROW.says("the quantity is not long less short. Correct one."),
-        )
+        cause = "the quantity is not long less short. Correct one."
+        chunk.fail(differs, "quantity", Fault.CONTRADICTORY_ROW.says(cause))
     return stated

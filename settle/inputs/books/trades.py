@@ -120,11 +120,8 @@ def _cancellations(table: BookTable, times: TradeTimes) -> pl.DataFrame:
         cause = "only a cancellation can do without a contract, quantity and price. Add them."
         chunk.fail(~_cancels(chunk), "action", Fault.MISSING_COLUMN.says(cause))
         accounts = user_texts(chunk, "account")
-        chunk.fail(
-            (accounts == "").to_numpy(),
-            "account",
-            Fault.MISSING_VALUE.says("the account is missing. Fill it in."),
-        )
+        why = "the account is missing. Fill it in."
+        chunk.fail((accounts == "").to_numpy(), "account", Fault.MISSING_VALUE.says(why))
         return _cancelled(chunk, days, times, accounts.cast(NAME)), chunk
 
     frames, problems = [pl.DataFrame(schema=schema)], Problems()
@@ -204,9 +201,8 @@ def fill_frame(rows: Positions, prices: Prices, corrects: Mask) -> pl.DataFrame:
     cause = "the quantity is zero. Correct it, or remove the row."
     chunk.fail((rows.quantities == 0) & ~chunk.bad, role, Fault.OUT_OF_RANGE.says(cause))
     frame = position_frame(rows, prices)
-    chunk.fail(
-        prices.missing, "price", Fault.MISSING_VALUE.says("the price is missing. Fill it in.")
-    )
+    why = "the price is missing. Fill it in."
+    chunk.fail(prices.missing, "price", Fault.MISSING_VALUE.says(why))
     return frame.with_columns(
         id=checked_ids(chunk, corrects),
         trade_date=pl.Series(rows.days, dtype=pl.Date).gather(rows.which),

@@ -60,9 +60,8 @@ def trade_date(row: Row) -> date:
     """`ts_ref` is a date written as midnight in UTC, whatever the exchange's zone."""
     text = row.cells["date"]
     if text in (_NO_TIME, _NO_PRICE, ""):
-        raise Fault.MISSING_VALUE.in_cell(
-            "date", "the settlement price has no trade date. Fill it in."
-        )
+        cause = "the settlement price has no trade date. Fill it in."
+        raise Fault.MISSING_VALUE.in_cell("date", cause)
     if _NANOSECONDS.fullmatch(text):
         return _instant(text).date()
     return row.need("date", row.day("date", "UTC"))
@@ -93,9 +92,8 @@ def _price(row: Row, role: str) -> Decimal | None:
     if value is None or value < _FIXED_POINT:
         return value
     if "e" in text.lower():
-        raise Fault.NOT_A_NUMBER.in_cell(
-            role, f"{quoted(text)} may have lost digits. Give the file as downloaded."
-        )
+        cause = f"{quoted(text)} may have lost digits. Give the file as downloaded."
+        raise Fault.NOT_A_NUMBER.in_cell(role, cause)
     return Decimal(f"{value:f}E-9")
 
 

@@ -45,17 +45,15 @@ def read_determinations(table: Table, products: Products, on: date | None, marke
             row.need("reason", row.text("reason")),
         )
         if not (ruling.final_settlement_day or ruling.fx_rate or ruling.final_price):
-            raise Fault.MISSING_VALUE.error(
-                "give a final_settlement_day, an fx_rate or a final_price."
-            )
+            why = "give a final_settlement_day, an fx_rate or a final_price."
+            raise Fault.MISSING_VALUE.error(why)
         if (day := ruling.final_settlement_day) and day < contract.first_trading_day:
             cause = f"{contract} is not listed until {contract.first_trading_day}. Check the day."
             raise Fault.NOT_TRADING.in_cell("final_settlement_day", cause)
         policy = product.spec.terms(FxPolicy)
         if ruling.fx_rate and policy is None:
-            raise Fault.BAD_RATE.in_cell(
-                "fx_rate", f"{product.code} is not converted. Leave this empty."
-            )
+            why = f"{product.code} is not converted. Leave this empty."
+            raise Fault.BAD_RATE.in_cell("fx_rate", why)
         if ruling.fx_rate and policy and ruling.fx_rate <= (policy.lowest_rate or 0):
             raise Fault.BAD_RATE.in_cell(
                 "fx_rate", upside_down(ruling.fx_rate, policy, str(product.about.currency))
@@ -63,8 +61,7 @@ def read_determinations(table: Table, products: Products, on: date | None, marke
         key = (contract.product, contract.contract)
         line = lines.setdefault(key, row.line)
         if market.determinations.setdefault(key, ruling) != ruling:
-            raise Fault.CONFLICTING_FIGURES.error(
-                f"line {line} has another determination for {contract}. Keep one."
-            )
+            why = f"line {line} has another determination for {contract}. Keep one."
+            raise Fault.CONFLICTING_FIGURES.error(why)
 
     table.read(parse)

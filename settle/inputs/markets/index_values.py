@@ -129,12 +129,8 @@ def _uses_by_name(table: Table, stated: str, index: IndexNames, warn: Warn) -> d
                 f"was given for {stated}, but {quoted(name)} is another index. Give {stated}'s "
                 "own, or leave the name unread with --column product=",
             )
-        warn(
-            Caution.NAME_IN_DOUBT.says(
-                f"{table.name} names {quoted(name)}, and is taken as {stated}'s index.",
-                Place(table.name),
-            )
-        )
+        text = f"{table.name} names {quoted(name)}, and is taken as {stated}'s index."
+        warn(Caution.NAME_IN_DOUBT.says(text, Place(table.name)))
     return dict.fromkeys(uses, own)
 
 

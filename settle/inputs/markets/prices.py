@@ -195,10 +195,8 @@ def _warn_if_weekly(
         ((taken, day),) = first_days.items()
         for other in product.contracts(taken.contract, taken.contract, weekly=True):
             if other.first_trading_day == day != taken.first_trading_day:
-                warn(
-                    Caution.NAME_IN_DOUBT.says(
-                        f"{table.name} is taken as {taken}'s, but starts on the day that "
-                        f"{other.symbol} was listed. If it is that, give {other.symbol}=FILE.",
-                        Place(table.name),
-                    )
+                text = (
+                    f"{table.name} is taken as {taken}'s, but starts on the day that "
+                    f"{other.symbol} was listed. If it is that, give {other.symbol}=FILE."
                 )
+                warn(Caution.NAME_IN_DOUBT.says(text, Place(table.name)))

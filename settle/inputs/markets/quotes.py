@@ -41,9 +41,8 @@ def read_quotes(table: Table, warn: Warn) -> list[DatedQuote]:
         rate, bid, ask = (row.positive(role, value) for role, value in figures.items())
         if bid and ask:
             if bid > ask:
-                raise Fault.BAD_RATE.in_cell(
-                    "bid", f"the bid {bid} is above the ask {ask}. Correct them."
-                )
+                cause = f"the bid {bid} is above the ask {ask}. Correct them."
+                raise Fault.BAD_RATE.in_cell("bid", cause)
             rate = as_price((Fraction(bid) + Fraction(ask)) / 2)
         elif rate is None and (bid or ask):
             row.need("ask" if bid else "bid", None)

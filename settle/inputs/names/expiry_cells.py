@@ -53,9 +53,8 @@ class ExpiryCells:
         if may_be_a_month:
             return Period(month)
         cause = f"No {product.code} contract expires on {day}.{product.others_on(day)}"
-        raise NotOursError(
-            role, Fault.NO_SUCH_CONTRACT.says(f"{cause} Write its month as YYYY-MM.")
-        )
+        why = f"{cause} Write its month as YYYY-MM."
+        raise NotOursError(role, Fault.NO_SUCH_CONTRACT.says(why))
 
     def _dates_are_months(self, texts: Iterable[str]) -> bool | None:
         """Whether the file's dates stand for months; None if it has only the one."""

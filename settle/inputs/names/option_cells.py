@@ -75,14 +75,12 @@ class OptionCells:
         """An option's right and strike, on which these columns and the row's names must agree."""
         for role in ("instrument", "option"):
             if cells.get(role, "").lower() in _FUTURES:
-                raise Fault.CONTRADICTORY_ROW.in_cell(
-                    role, "the row names both a future and an option. Keep one."
-                )
+                cause = "the row names both a future and an option. Keep one."
+                raise Fault.CONTRADICTORY_ROW.in_cell(role, cause)
         word = folded(cells.get("option", ""))
         if not (self._is_loose or word in _RIGHTS or word in _NOT_OPTIONS or word in NO_VALUE):
-            raise Fault.UNKNOWN_WORD.in_cell(
-                "option", f"{quoted(cells['option'])} is not call or put. Correct it."
-            )
+            cause = f"{quoted(cells['option'])} is not call or put. Correct it."
+            raise Fault.UNKNOWN_WORD.in_cell("option", cause)
         rights = {role: name.right for role, name in names.items()}
         rights |= {r: _RIGHTS.get(folded(cells.get(r, ""))) for r in ("instrument", "option")}
         strikes = {role: name.strike and plain(name.strike) for role, name in names.items()}
@@ -108,7 +106,6 @@ def _agreed(said: Mapping[str, T | None], both: str) -> T | None:
         if first is None:
             first = value
         elif value is not None and value != first:
-            raise Fault.CONTRADICTORY_ROW.in_cell(
-                role, f"the row names both {both.format(first, value)}. Keep one."
-            )
+            cause = f"the row names both {both.format(first, value)}. Keep one."
+            raise Fault.CONTRADICTORY_ROW.in_cell(role, cause)
     return first

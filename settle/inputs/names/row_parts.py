@@ -135,10 +135,8 @@ class RowParts:
         if unknown:
             role = unknown[0]
             if future_under(cells[role], self._products.catalogue.find):
-                raise OptionRowError(
-                    role,
-                    Fault.NOT_AN_INDEX_OPTION.says(f"{product.why_no_option()} Remove the row."),
-                )
+                why = f"{product.why_no_option()} Remove the row."
+                raise OptionRowError(role, Fault.NOT_AN_INDEX_OPTION.says(why))
             if fault := vendor_fault(cells[role], self._products.catalogue.find):
                 raise (CellError if role in DATE_ROLES else NotOursError)(role, fault.message)
             if role in DATE_ROLES:
@@ -146,13 +144,11 @@ class RowParts:
                 form = "2026-03-13 C 6595" if product.option else ""
                 remedy = f"Write it like {form}." if form else "Write a month as YYYY-MM."
                 raise Fault.NO_SUCH_CONTRACT.in_cell(role, f"{cause} {remedy}")
-            raise NotOursError(
-                role,
-                Fault.BAD_TICKER.says(
-                    f"{quoted(cells[role])} is not {product.code} or one of its tickers. Correct "
-                    f"it, or leave the column unread with --column {role}="
-                ),
+            why = (
+                f"{quoted(cells[role])} is not {product.code} or one of its tickers. Correct "
+                f"it, or leave the column unread with --column {role}="
             )
+            raise NotOursError(role, Fault.BAD_TICKER.says(why))
         days = {}
         for role in dated:
             try:
@@ -165,12 +161,8 @@ class RowParts:
             return Parts(product, months, days)
         for role in (role for role, name in months.items() if name.is_future):
             cause = f"{quoted(cells[role])} is written as a future, and options on futures are"
-            raise OptionRowError(
-                role,
-                Fault.NOT_AN_INDEX_OPTION.says(
-                    f"{cause} not settled. Write the option's own ticker."
-                ),
-            )
+            why = f"{cause} not settled. Write the option's own ticker."
+            raise OptionRowError(role, Fault.NOT_AN_INDEX_OPTION.says(why))
         terms = self._options.terms(cells, self._subjects_names() | months)
         return Parts(product, months, days, *terms)
 
@@ -244,38 +236,27 @@ class RowParts:
                 if role in unknown:
                     raise self._unknown(role, cells[role], sign)
                 fault = OptionRowError if sign else CellError
-                raise fault(
-                    role,
-                    Fault.MISSING_VALUE.says(
-                        "the product is missing. Fill it in, or write a ticker."
-                    ),
-                )
+                cause = "the product is missing. Fill it in, or write a ticker."
+                raise fault(role, Fault.MISSING_VALUE.says(cause))
             codes = {role: stated}
         (role, code), *others = codes.items()
         product = self._products.product(code)
         if sign and product.option is None:
             seen = "it holds calls and puts" if sign == "option" else "the row is an option"
-            raise OptionRowError(
-                sign,
-                Fault.NOT_AN_INDEX_OPTION.says(
-                    f"{seen}, but {product.why_no_option()} Remove the row."
-                ),
-            )
+            cause = f"{seen}, but {product.why_no_option()} Remove the row."
+            raise OptionRowError(sign, Fault.NOT_AN_INDEX_OPTION.says(cause))
         for other_role, other in others:
             if other != code:
-                raise Fault.CONTRADICTORY_ROW.in_cell(
-                    other_role, f"the row names both {code} and {other}. Keep one."
-                )
+                cause = f"the row names both {code} and {other}. Keep one."
+                raise Fault.CONTRADICTORY_ROW.in_cell(other_role, cause)
         if stated and stated != code:
             raise NotOursError(role, Fault.WRONG_FILE.says(f"the row is for {code}, not {stated}."))
         return product
 
     def _unknown(self, role: str, text: str, sign: str | None) -> NotOursError:
         if sign:
-            return OptionRowError(
-                role,
-                Fault.NOT_AN_INDEX_OPTION.says(f"the row is an option, and {unknown_option(text)}"),
-            )
+            cause = f"the row is an option, and {unknown_option(text)}"
+            return OptionRowError(role, Fault.NOT_AN_INDEX_OPTION.says(cause))
         return UnknownNameError(role, partial(_why_unknown, self._products, role, text))
 
 

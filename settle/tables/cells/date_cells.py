@@ -110,9 +110,8 @@ def read_date(text: str, file_order: Order, zone: str | None = None) -> date:
 def read_instant(text: str, file_order: Order, zone: str | None) -> datetime:
     clock = _split(text)[1]
     if clock is None:
-        raise Fault.NOT_A_DATE.error(
-            f"{quoted(text)} is not a date and time. Write it like 2008-10-06T09:30:00-05:00."
-        )
+        cause = f"{quoted(text)} is not a date and time. Write it like 2008-10-06T09:30:00-05:00."
+        raise Fault.NOT_A_DATE.error(cause)
     return _instant(text, read_date(text, file_order), clock, zone)
 
 
@@ -142,9 +141,8 @@ def _instant(text: str, day: date, clock: re.Match[str], zone: str | None) -> da
         raise Fault.NOT_A_DATE.error(f"{quoted(text)} is not a valid time.") from None
     instant = local.replace(tzinfo=time_zone(str(zone)))
     if instant.utcoffset() != instant.replace(fold=1).utcoffset():
-        raise Fault.TRADE_DATE_IN_DOUBT.error(
-            f"{quoted(text)} falls in a change of clocks in {zone}. Add its offset."
-        )
+        cause = f"{quoted(text)} falls in a change of clocks in {zone}. Add its offset."
+        raise Fault.TRADE_DATE_IN_DOUBT.error(cause)
     return instant.astimezone(timezone(instant.utcoffset() or timedelta()))
 
 

@@ -100,7 +100,6 @@ def as_quantity(value: Decimal, text: str) -> int:
     if value != int(value):
         raise Fault.OUT_OF_RANGE.error(f"{quoted(text)} is not a whole number of contracts.")
     if abs(int(value)) >= 10**QUANTITY_DIGITS:
-        raise Fault.TOO_LARGE.error(
-            f"{quoted(text)} has more than {QUANTITY_DIGITS} digits, the limit."
-        )
+        cause = f"{quoted(text)} has more than {QUANTITY_DIGITS} digits, the limit."
+        raise Fault.TOO_LARGE.error(cause)
     return int(value)

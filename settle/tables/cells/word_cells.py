@@ -22,9 +22,8 @@ def choose(text: str, options: Iterable[str], others: Mapping[str, str]) -> str:
     found = names.get(folded(text)) or others.get(folded(text))
     if found is None:
         valid = list(names.values())
-        raise Fault.UNKNOWN_WORD.error(
-            f"{quoted(text)} is not {listing(valid, 'or')}.{suggestion(text, valid)}"
-        )
+        cause = f"{quoted(text)} is not {listing(valid, 'or')}.{suggestion(text, valid)}"
+        raise Fault.UNKNOWN_WORD.error(cause)
     return found
 
 

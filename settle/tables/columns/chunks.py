@@ -155,9 +155,8 @@ def map_chunks(table: Table, work: Callable[[Chunk], T]) -> Iterator[T]:
         nonlocal rows
         count, result = pending.popleft().result()
         if (rows := rows + count) > BOOK_ROWS:
-            raise Fault.TOO_LARGE.in_file(
-                table.name, f"has more than {BOOK_ROWS:,} rows, the limit. Split it."
-            )
+            cause = f"has more than {BOOK_ROWS:,} rows, the limit. Split it."
+            raise Fault.TOO_LARGE.in_file(table.name, cause)
         return result
 
     pool = ThreadPoolExecutor(threads)

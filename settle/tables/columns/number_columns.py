@@ -72,9 +72,8 @@ def prices(chunk: Chunk, role: str) -> Prices:
 
 
 def below_zero(price: object) -> Message:
-    return Fault.OUT_OF_RANGE.says(
-        f"{price} is below zero. A short position has a negative quantity."
-    )
+    cause = f"{price} is below zero. A short position has a negative quantity."
+    return Fault.OUT_OF_RANGE.says(cause)
 
 
 def _exact(column: pl.Series) -> Prices:

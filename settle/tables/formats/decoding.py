@@ -94,12 +94,8 @@ def _checked(
             if seen_utf8 or not block.decode(errors="ignore").isascii():
                 raise _not_in("UTF-8", block, error.start) from None
             western = True
-            warn(
-                Caution.GUESSED_ENCODING.says(
-                    f"{source.name} is not UTF-8, and was read as Windows-1252. See --encoding.",
-                    Place(source.name),
-                )
-            )
+            text = f"{source.name} is not UTF-8, and was read as Windows-1252. See --encoding."
+            warn(Caution.GUESSED_ENCODING.says(text, Place(source.name)))
         yield _from_western(block)
 
 

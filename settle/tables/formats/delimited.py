@@ -65,9 +65,8 @@ class Delimited:
             if not block.endswith(b"\n"):
                 cells = _cells(block.decode(), self.delimiter)
                 if self._layout.may_be_cut and 1 < len(cells) <= max(needed) and b'"' not in block:
-                    raise TextFaultError(
-                        0, Fault.DAMAGED_FILE.says("the last row is cut off. Get the file again.")
-                    )
+                    cause = "the last row is cut off. Get the file again."
+                    raise TextFaultError(0, Fault.DAMAGED_FILE.says(cause))
                 block += b"\n"
             yield block
 

@@ -56,9 +56,8 @@ _PARTS = {
 
 
 def unread_format(file: str, kind: str, remedy: str = _AS_TABLE) -> InputError:
-    return Fault.UNREAD_FORMAT.in_file(
-        file, f"is {kind}, a format that settle does not read. {remedy}"
-    )
+    cause = f"is {kind}, a format that settle does not read. {remedy}"
+    return Fault.UNREAD_FORMAT.in_file(file, cause)
 
 
 def check_signature(file: str, start: bytes) -> None:

@@ -105,9 +105,8 @@ def _tables(file: str, page: str) -> Iterator[_Rows]:
         elif name in ("br", "p", "div") and texts is not None:
             texts.append(" ")
     if opened:
-        raise Fault.DAMAGED_FILE.in_file(
-            file, "is an HTML page that is cut off inside a table. Get it again."
-        )
+        cause = "is an HTML page that is cut off inside a table. Get it again."
+        raise Fault.DAMAGED_FILE.in_file(file, cause)
 
 
 def _span(way: str, attributes: str) -> int:

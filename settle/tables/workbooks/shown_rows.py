@@ -40,13 +40,11 @@ def mended(
             distinct = cells[n].drop_nulls().unique()
             cells[n] = cells[n].replace({text: _from_1900(text) for text in distinct})
     if len(hidden := body.lines.filter(body.lines.is_in(scan.hidden_lines))):
-        warn(
-            Caution.WORKBOOK_IN_PART.says(
-                f"{file} has {plural(len(hidden), 'hidden row')}, from line {hidden[0]}. "
-                "Hidden rows are read like the rest. Delete any that should not count.",
-                Place(file, hidden[0]),
-            )
+        said = (
+            f"{file} has {plural(len(hidden), 'hidden row')}, from line {hidden[0]}. "
+            "Hidden rows are read like the rest. Delete any that should not count."
         )
+        warn(Caution.WORKBOOK_IN_PART.says(said, Place(file, hidden[0])))
     return pl.DataFrame(cells)
 
 

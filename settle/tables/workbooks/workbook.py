@@ -137,17 +137,13 @@ def _find_sheet(
     if len(found) > 1 and layout.fullest_sheet:
         fullest, *others = sorted(found, key=lambda each: -len(each[1].positions))
         if all(header.positions.keys() < fullest[1].positions.keys() for _, header in others):
-            warn(
-                Caution.WORKBOOK_IN_PART.at(
-                    Place(file), f"only the sheet {quoted(fullest[0].title)} is read."
-                )
-            )
+            text = f"only the sheet {quoted(fullest[0].title)} is read."
+            warn(Caution.WORKBOOK_IN_PART.at(Place(file), text))
             return fullest
     if len(found) > 1:
         names = listing(quoted(sheet.title) for sheet, _ in found)
-        raise Fault.AMBIGUOUS_FILE.in_file(
-            file, f"the sheets {names} all have the columns. Keep one."
-        )
+        cause = f"the sheets {names} all have the columns. Keep one."
+        raise Fault.AMBIGUOUS_FILE.in_file(file, cause)
     return found[0]
 
 
