@@ -554,7 +554,7 @@ class Rulebook(Generic[Frame]):
         >>> list(Rulebook().check_specs(known).iloc[0])
         ['ES', '2026-06', 'last_trading_day', '2026-06-18', '2026-06-19']
         """
-        from settle.queries.spec_checks import check_specs
+        from settle.queries.checks import check_specs
 
         return self._frames.of(
             check_specs(self._data.told(zone=zone), file).differences, fail_on, strict

@@ -162,7 +162,7 @@ def write_run(
             }
         )
         if request.report:
-            from settle.outputs.run_report import ACCOUNTS_SHOWN, statement
+            from settle.outputs.pages import ACCOUNTS_SHOWN, statement
 
             shown = by_account.first_rows(ACCOUNTS_SHOWN)
             start("report.html").write(statement(run, shown))

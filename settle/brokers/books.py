@@ -14,9 +14,9 @@ from settle.codes import Caution, Fault
 from settle.errors import Message, Place, Problem, SettleError, Warn, listing, printable
 from settle.inputs.books.book import Book, Positions
 from settle.inputs.books.book_table import no_rows
+from settle.inputs.books.contract_columns import Named
 from settle.inputs.books.lots import lot_of, lots_from_units
 from settle.inputs.books.multiplier_column import Use
-from settle.inputs.books.named_rows import Named
 from settle.integer_columns import Integers
 from settle.tables.cells.number_cells import as_quantity
 from settle.tables.columns.chunks import Rows

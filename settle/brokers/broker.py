@@ -51,7 +51,7 @@ class Candidate:
 
 
 class Broker(Protocol):
-    """A reader of one kind of statement. `recognise.py` lists them."""
+    """A reader of one kind of statement. `files.read_statement` lists them."""
 
     @property
     def name(self) -> str: ...

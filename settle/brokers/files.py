@@ -2,22 +2,26 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import partial
 from typing import Any
 
 from settle.brokers.books import held_book, warn_of_repeated_day
+from settle.brokers.broker import Broker, Candidate, refuse_several
+from settle.brokers.flex.statement import Flex
+from settle.brokers.items import Statement
+from settle.brokers.layouts.language import parse_layout
+from settle.brokers.layouts.statement import LaidOut, shipped_layouts
 from settle.brokers.prices import add_prices
-from settle.brokers.recognise import read_statement
 from settle.brokers.resolved import Resolver
 from settle.clearing.market import Market
 from settle.contracts.products import Products
 from settle.errors import InputError, Warn
 from settle.inputs.books.book import Book
 from settle.inputs.books.positions import FileBook
-from settle.inputs.given import Input
+from settle.inputs.given import Input, read_spec_file
 from settle.inputs.markets.market_data import read_market
 from settle.inputs.markets.prices import PRICES
 from settle.tables.formats.decoding import opening
@@ -96,3 +100,21 @@ class StatementFiles:
             return False
         lines = opening(next(source.blocks(_START_BYTES), b"")).splitlines()
         return any(chosen <= set(map(folded, _SEPARATOR.split(line))) for line in lines)
+
+
+def read_statement(
+    source: Source, layouts: Sequence[Source], reading: Reading, warn: Warn
+) -> Statement | None:
+    """None for a plain file. The user's `layouts` outrank the shipped ones."""
+    own = [LaidOut(parse_layout(*read_spec_file(each)[:2])) for each in layouts]
+    file = Candidate(source, reading, warn)
+    if file.start.startswith(b"PAR1"):
+        return None
+    ranks: list[Iterable[Broker]] = [[Flex()], own, map(LaidOut, shipped_layouts(file))]
+    for brokers in ranks:
+        if found := [each for each in brokers if each.identify(file)]:
+            refuse_several(source, [each.name for each in found])
+            statement = found[0].extract(file)
+            source.check_unchanged()
+            return statement
+    return None

@@ -12,7 +12,7 @@ from settle.errors import CellError, SettleError, quoted
 from settle.exact import as_multiplier
 from settle.inputs.books.multiplier_column import own_multiplier
 from settle.inputs.names.naming import Naming
-from settle.inputs.names.naming_errors import NotOursError
+from settle.inputs.names.row_parts import NotOursError
 from settle.tables.sources import Source
 from settle.tables.table import Conventions
 

@@ -2,15 +2,19 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
+from settle.book.names import ContractName
 from settle.clearing.valuation import Cash, Valuation
-from settle.exact import as_units, decimals_of
+from settle.exact import as_price, as_units, decimals_of
 from settle.integer_columns import ROOM, Integers, integers, largest, rescaled
 
 FAR = 5
+
+
 """A position priced this many times above or below its settlement price draws a warning.
 
 So does a strike as far from the index value at exercise: its ticker may have been misread.
@@ -94,3 +98,10 @@ def far_strikes(
 def _rounded(exact: Integers, divisor: int) -> Integers:
     size = (abs(exact) + divisor // 2) // divisor
     return np.where(exact < 0, -size, size)
+
+
+def points_in_the_money(option: ContractName, index: Decimal, threshold: Decimal) -> Decimal:
+    """From the threshold up; else zero."""
+    above = Fraction(index) - Fraction(option.strike or 0)
+    points = above if option.right == "call" else -above
+    return as_price(points if points >= threshold else 0)

@@ -6,9 +6,15 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from settle.clearing.fx import DETERMINATION, VENDORS, FxRate, set_rate
-from settle.clearing.index_value import index_value, peer_of, peer_price
+from settle.clearing.index_value import (
+    WANTED,
+    index_value,
+    lacking_price,
+    lacking_value,
+    peer_of,
+    peer_price,
+)
 from settle.clearing.market import Determination, Market, MissingFigureError, quotes_on
-from settle.clearing.missing_value import WANTED, lacking_price, lacking_value
 from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.language import terms

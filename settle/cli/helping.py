@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 
 import click
 
-from settle.cli.wrapping import wrapped
+from settle.cli.messages import wrapped
 from settle.errors import quoted, suggestion
 from settle.inputs.reference_data import ReferenceData
 

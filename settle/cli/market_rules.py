@@ -164,7 +164,7 @@ def specs(data: ReferenceData, out: Printer, file: str) -> None:
 
     Example: settle check specs known.csv --products specs/
     """
-    from settle.queries.spec_checks import check_specs
+    from settle.queries.checks import check_specs
 
     out.verdict(*check_specs(data, file))
 

@@ -1,18 +1,22 @@
-"""Standard error: errors, warnings and notes, as text or as one JSON object a line."""
+"""Write errors, warnings and notes on standard error: as text that fits a terminal, or as JSON."""
 
+import os
+import re
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
-from typing import Literal
+from typing import Literal, TextIO
 
 import click
 
-from settle.cli.wrapping import width_of, wrapped
 from settle.codes import Note
 from settle.errors import Message, SettleError, printable, printable_lines
 
 Level = Literal["error", "warning", "note"]
 _AS_JSON = "settle.messages"
+_USUAL_WIDTH = 80
+_WORD = r"( *)((?:`[^`]*`|--[a-z-]+ (?=[A-Z0-9]|[^ ]*[./]\w)|[^ ])+)"
 
 
 def asks_for_json(arguments: Sequence[str]) -> bool:
@@ -62,3 +66,36 @@ messages_option = click.option(
     expose_value=False,
     help="How to write errors, warnings and notes. json gives one object a line.",
 )
+
+
+"""A command in backticks is one word, and so is a flag with its value."""
+
+
+def width_of(stream: TextIO) -> int:
+    if not stream.isatty():
+        return sys.maxsize
+    with suppress(ValueError):
+        if (columns := int(os.environ.get("COLUMNS", ""))) > 0:
+            return columns
+    with suppress(OSError, ValueError):
+        return os.get_terminal_size(stream.fileno()).columns or _USUAL_WIDTH
+    return _USUAL_WIDTH
+
+
+def wrapped(text: str, width: int, indent: int = 0) -> str:
+    """Break lines between words. A line laid out in columns runs on under its last column."""
+    return "\n".join(_wrapped_line(line, width, indent) for line in text.split("\n"))
+
+
+def _wrapped_line(line: str, width: int, indent: int) -> str:
+    if len(line) <= width:
+        return line
+    columns = [gap.end() for gap in re.finditer("  +", line) if gap.end() <= width // 2]
+    margin = " " * max(columns, default=indent)
+    lines = [""]
+    for gap, word in re.findall(_WORD, line):
+        if lines[-1] and len(lines[-1] + gap + word) > width:
+            lines.append(margin + word)
+        else:
+            lines[-1] += gap + word
+    return "\n".join(lines)

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, NoReturn
 
 from settle.cli import terminal_tables
-from settle.cli.messages import tell
-from settle.cli.wrapping import width_of, wrapped
+from settle.cli.messages import tell, width_of, wrapped
 from settle.codes import Note
 from settle.errors import Message, printable, printable_lines
 from settle.outputs.result import Result, csv_text, json_text

@@ -6,7 +6,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from settle.cli.wrapping import width_of, wrapped
+from settle.cli.messages import width_of, wrapped
 from settle.errors import listing, printable
 from settle.outputs.result import Columnar, Result, as_text
 

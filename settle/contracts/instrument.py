@@ -4,18 +4,17 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
 
-from settle.codes import Caution
-from settle.contracts.dates.closing_time import last_trade_time
-from settle.contracts.dates.expiry import Dates, payment_gaps
+from settle.codes import Caution, Fault
+from settle.contracts.dates.expiry import Dates, Expiry, payment_gaps
 from settle.contracts.dates.explanation import Trail, lay_out
 from settle.contracts.dates.roster import Roster
 from settle.contracts.language.spec import Spec
 from settle.contracts.language.terms import Multiplier
 from settle.contracts.periods import Period, contract_name
 from settle.contracts.tickers.symbols import write_symbol
-from settle.days.dates import spoken
+from settle.days.dates import spoken, time_zone
 from settle.days.grid import Grid, without_advice
-from settle.days.venue import NEEDS_DETERMINATION
+from settle.days.venue import EARLY_CLOSE, NEEDS_DETERMINATION, ExceptionalDay, known_from
 from settle.errors import Message, UnknownTermError
 
 SCHEDULE_COLUMNS = (
@@ -214,3 +213,32 @@ class Instrument:
         if expiry.spec.about.pro_forma:
             notes.append(f"{expiry.spec.about.pro_forma}: dates after that are pro forma.")
         return notes
+
+
+def last_trade_time(expiry: Expiry, period: Period, last: int, emergency: bool) -> datetime:
+    terms, day = expiry.era(period.month, period.day).last_trades, date.fromordinal(last)
+    zone = time_zone(terms.zone or expiry.trading.zones[0])
+    rows = [days.get(day) for _, days in expiry.trading.members]
+    fixed = None
+    if terms.ends != "close" and not expiry.settles_on_close(period, emergency):
+        fixed = datetime.combine(day, terms.ends, zone)
+        if not any(row and row.kind == EARLY_CLOSE for row in rows):
+            return fixed
+    session = expiry.trading.session(day)
+    close = session.close if session else None
+    if terms.half_day_ends and any(map(_is_half_day, rows)):
+        close = datetime.combine(day, terms.half_day_ends, zone)
+    elif session is None and (usual := expiry.trading.members[0].venue.trading_hours(day, None)):
+        close = usual.close
+    ends = [instant for instant in (fixed, close) if instant]
+    if not ends:
+        raise Fault.UNKNOWN_TERM.error(
+            f"{expiry.spec.code} trades until the close, but {expiry.trading.name} has no hours "
+            f"on {day}. Give last_trading_day.ends a time in its spec."
+        )
+    return min(ends).astimezone(zone)
+
+
+def _is_half_day(row: ExceptionalDay | None) -> bool:
+    """A session that was cut short on the day is none."""
+    return bool(row and row.kind == EARLY_CLOSE and row.close and known_from(row) < row.date)

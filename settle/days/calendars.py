@@ -11,7 +11,7 @@ from settle.codes import Fault
 from settle.days import closure_lists
 from settle.days.grid import Grid, Member
 from settle.days.shipped import ShippedVenue, ShippedVenues, data_folder, read_settings, read_table
-from settle.days.venue import PUBLISHED, AwaitedList, ExceptionalDay, Venue
+from settle.days.venue import HOLIDAY, OPEN, PUBLISHED, AwaitedList, ExceptionalDay, Venue
 from settle.errors import listing, quoted, suggestion
 
 
@@ -173,3 +173,25 @@ class Calendars:
 
     def _published(self, venue: Venue) -> date:
         return closure_lists.with_lists(venue, self._own(venue), None).published_through
+
+
+def disputed_days(*grids: Grid) -> list[int]:
+    return sorted({d.toordinal() for g in grids for venue, _ in g.members for d in venue.disputed})
+
+
+class Otherwise(NamedTuple):
+    """Nothing is in dispute in these. The planned days, which name contracts, are as they were."""
+
+    usual: Callable[[str, bool], Grid]
+    day: date
+
+    def grid(self, text: str, planned: bool = False) -> Grid:
+        grid = self.usual(text, planned)
+        return grid if planned else Grid(tuple(map(self._reversed, grid.members)))
+
+    def _reversed(self, member: Member) -> Member:
+        days = dict(member.days)
+        if self.day in member.venue.disputed:
+            is_open = member.flags(self.day.toordinal(), self.day.toordinal())[0]
+            days[self.day] = ExceptionalDay(self.day, HOLIDAY if is_open else OPEN)
+        return Member(member.venue._replace(disputed=()), days)

@@ -15,7 +15,7 @@ from settle.days.dates import as_date
 from settle.exact import as_price
 from settle.inputs.names import naming
 from settle.inputs.names.naming import Naming
-from settle.inputs.names.naming_errors import NoSuchContractError
+from settle.inputs.names.row_parts import NoSuchContractError
 from settle.market_rules.orders import LIMIT, STOP, STOP_LIMIT
 from settle.market_rules.stops import BUY, SELL, Order
 from settle.market_rules.tickets import Ticket

@@ -11,8 +11,7 @@ from settle.contracts.product_rules import ProductRules
 from settle.contracts.products import Products
 from settle.errors import CellError, InputError, SettleError, listing
 from settle.inputs.names.naming import Naming
-from settle.inputs.names.naming_errors import NoSuchContractError, NotOursError
-from settle.inputs.names.row_parts import CONTRACT_ROLES
+from settle.inputs.names.row_parts import CONTRACT_ROLES, NoSuchContractError, NotOursError
 from settle.tables.cells.number_cells import NO_VALUE
 from settle.tables.headers import Layout
 from settle.tables.table import Row, Table

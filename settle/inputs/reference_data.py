@@ -103,7 +103,7 @@ class ReferenceData:
     def _read_inputs(self) -> None:
         from settle.contracts.catalogue import Catalogue
         from settle.contracts.products import Products
-        from settle.inputs.spec_files import read_spec_file
+        from settle.inputs.given import read_spec_file
 
         closures, specs = ([i.source for i in self.inputs if i.role == r] for r in RULE_ROLES)
         catalogue = Catalogue([read_spec_file(source) for source in specs])
@@ -123,8 +123,7 @@ class ReferenceData:
 def rule_inputs(closures: Files | None, products: FilePath | None) -> list[Input]:
     if closures is None and products is None:
         return []
-    from settle.inputs.given import open_inputs
-    from settle.inputs.spec_files import spec_paths
+    from settle.inputs.given import open_inputs, spec_paths
 
     specs = None if products is None else spec_paths(products)
     return open_inputs({"closures": closures, "products": specs})

@@ -13,7 +13,7 @@ from settle.book.kinds import CashKind, Treatment
 from settle.book.names import ContractName
 from settle.book.tables import CASH, EXPIRY, HOLDER, IS_DEALT, IS_OPTION, POSITION
 from settle.clearing import cash
-from settle.clearing.moneyness import points_in_the_money
+from settle.clearing.cash import points_in_the_money
 from settle.clearing.valuation import Cash
 from settle.codes import Fault
 from settle.exact import rounded

@@ -17,10 +17,9 @@ from settle.contracts.products import Products
 from settle.errors import Message, SettleError, Warn, plural
 from settle.exact import as_price
 from settle.ledger.closing import close_day, day_rows
-from settle.ledger.day_terms import TermsFinder
+from settle.ledger.day_terms import Holding, TermsFinder, holdings_of, open_series
 from settle.ledger.drafts import Draft
 from settle.ledger.format_1 import empty
-from settle.ledger.holdings import Holding, holdings_of, open_series
 from settle.ledger.renaming import new_names, renamed
 from settle.ledger.revisions import finals_since, settled_positions
 from settle.ledger.store import LEDGER, Store

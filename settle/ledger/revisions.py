@@ -10,9 +10,9 @@ import polars as pl
 from settle.book.kinds import Treatment
 from settle.book.names import ContractKey, ContractName
 from settle.book.tables import EXPIRY, IS_FINAL, DayTerms, Revision, netted, terms_of
+from settle.clearing.cash import points_in_the_money
 from settle.clearing.final_price import FinalPrice, determination_for, final_price, settlement_day
 from settle.clearing.market import Market, MissingFigureError
-from settle.clearing.moneyness import points_in_the_money
 from settle.codes import Caution, Fault
 from settle.contracts.products import Products
 from settle.errors import DeterminationError, Warn, and_more

@@ -1,20 +1,24 @@
-"""Order and trade checks, from files."""
+"""Check a desk's orders and trades against the market rules, and specs against known dates."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from datetime import date
+from typing import NamedTuple, TypeVar
 
 from settle.codes import Caution, Fault
+from settle.contracts.instrument import Instrument
 from settle.contracts.language.market_terms import PriceLimits
 from settle.contracts.products import Products
-from settle.errors import Message, listing, plural
+from settle.errors import Message, SettleError, listing, plural
 from settle.inputs import desk_tickets
+from settle.inputs.known_dates import KNOWN_DATES, read_known_dates
 from settle.inputs.reference_data import ReferenceData
 from settle.market_rules.orders import OrderVerdict, check_order
 from settle.market_rules.price_limits import LimitPrices
 from settle.market_rules.stops import Order
 from settle.market_rules.trades import Trade, TradeVerdict, check_trade
-from settle.outputs.result import Result
+from settle.outputs.result import Result, as_text
+from settle.queries.contracts import doubts_about
 from settle.queries.limits_and_halts import LimitInputs, limit_prices, price_market
 from settle.tables.file_types import File
 from settle.tables.headers import Layout
@@ -22,6 +26,7 @@ from settle.tables.sources import Source
 from settle.tables.table import Table
 
 Item = TypeVar("Item", Order, Trade)
+_COLUMNS = ("product", "contract", "field", "ours", "theirs")
 
 
 def check_orders(data: ReferenceData, orders: File, given: LimitInputs) -> Result:
@@ -79,3 +84,38 @@ def _check(
         for (code, what), count in left_out.items()
     ]
     return Result(columns, verdicts, doubts, list(dict.fromkeys(notes)))
+
+
+class SpecCheck(NamedTuple):
+    differences: Result
+    summary: str
+
+
+def check_specs(data: ReferenceData, file: File) -> SpecCheck:
+    notes: list[Message] = []
+    table = Table(Source(file, "dates"), KNOWN_DATES, data.reading, notes.append)
+    known = read_known_dates(table, data.products)
+    rows = [
+        (row.product, row.contract, field, as_text(ours), as_text(theirs))
+        for row in known
+        for field, theirs in row.dates.items()
+        if (ours := _our_date(row.ours, field)) != theirs
+    ]
+    contracts = dict.fromkeys(row.ours for row in known if isinstance(row.ours, Instrument))
+    summary = (
+        f"Compared {plural(sum(len(row.dates) for row in known), 'date')} of "
+        f"{plural(len({row.product for row in known}), 'product')}: "
+        f"{plural(len(rows), 'difference') if rows else 'no difference'}."
+    )
+    return SpecCheck(Result(_COLUMNS, rows, doubts_about(contracts), notes), summary)
+
+
+def _our_date(contract: Instrument | str, field: str) -> date | str:
+    """The date, or why we have none."""
+    if isinstance(contract, str):
+        return contract
+    try:
+        found: date = getattr(contract, field)
+    except SettleError as error:
+        return error.message
+    return found

@@ -1,17 +1,21 @@
 """Tables of a ledger's positions and cash."""
 
 import os
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
 import polars as pl
 
-from settle.book.tables import HOLDER
+from settle.book.kinds import Action, Treatment
+from settle.book.tables import HOLDER, IS_DEALT
 from settle.codes import Caution, Fault
 from settle.contracts.tickers.dated import book_name
 from settle.errors import Message, listing, plural, printable, quoted, suggestion
+from settle.ledger.format_1 import Name
 from settle.ledger.store import Store, opened
+from settle.outputs.account_statement import Activity
 from settle.outputs.columns import Columns, amount_texts, multiplier_texts, price_texts
 from settle.outputs.result import Result
 from settle.outputs.table_files import WRITERS
@@ -112,7 +116,7 @@ def statement(path: FilePath, asked: CashQuery, out: FilePath | None, refusals: 
             result = _cash_table(cash.sort("date", *HOLDER, "kind", "payment_day"), _LINE)
         if target and _extension(target) == _PAGE:
             from settle.outputs.account_statement import account_statement
-            from settle.queries.account_activity import activity
+            from settle.queries.statements import activity
 
             shown = activity(store, start, end, cash, only)
             write_whole(target, account_statement(shown, account, not asked.totals, notes))
@@ -168,3 +172,52 @@ def _target(path: str, store: Store) -> str:
             cause = f"{printable(path)} is inside the ledger. Write it somewhere else."
             raise Fault.FOLDER_IN_USE.error(cause)
     return path
+
+
+def activity(
+    store: Store, start: date, end: date, cash: pl.DataFrame, only: Sequence[pl.Expr]
+) -> Activity:
+    """The accounts' days, around their lines of `cash`. `only` picks the same accounts' rows."""
+    days = [day for day in store.since(start) if day <= end and day != store.opened_on]
+    closed_on = store.last_by(end)
+    opened_on = max((d for d in store.days if d < days[0]), default=None) if days else closed_on
+    terms = store.tables(days, "contracts").select(
+        "date", "product", "currency", "decimals", "treatment", "expiry", final_price="price"
+    )
+
+    def book(day: date | None) -> pl.DataFrame:
+        return store.tables([day] if day else [], "positions", *only).sort(*HOLDER, "price")
+
+    def with_terms(name: Name) -> pl.DataFrame:
+        rows = store.tables(days, name, *only)
+        return rows.join(
+            terms, ["date", "product", "expiry"], "left", suffix="_of_day", maintain_order="left"
+        )
+
+    action = pl.col("action")
+    trades = (
+        with_terms("trades")
+        .filter(IS_DEALT)
+        .with_columns(
+            is_undone=action.is_in(Action.those(lambda each: each.takes_back)),
+            note=action.cast(pl.String).replace_strict(
+                {each.value: each.remark for each in Action if each.remark},
+                default=pl.when(pl.col("trade_date") < pl.col("date")).then(pl.lit("Late")),
+            ),
+        )
+    )
+    expired = with_terms("expired").with_columns(
+        is_adjusted=pl.col("treatment") == Treatment.ADJUSTED.value,
+        is_option=pl.col("contract") != pl.col("expiry"),
+    )
+    first = start if start > date.min else next(iter(days), closed_on)
+    return Activity(
+        span=(first, min(end, store.head)) if days and first and store.head else None,
+        opened_on=opened_on,
+        closed_on=closed_on,
+        opening=book(opened_on),
+        trades=trades,
+        expired=expired.sort("date", *HOLDER),
+        closing=book(closed_on),
+        cash=cash,
+    )

@@ -9,14 +9,13 @@ from typing import Any, NamedTuple, get_args
 from settle.book.names import Holder
 from settle.contracts.products import Products
 from settle.ledger.store import Store
-from settle.reconcile.cash import CashCheck
+from settle.reconcile.cash import CashCheck, last_flat, tallies
 from settle.reconcile.causes import guessed
 from settle.reconcile.fees import compare_fees
 from settle.reconcile.fills import Difference
 from settle.reconcile.findings import Break, Findings, figure
 from settle.reconcile.holdings import compare_expiries, compare_positions, compare_prices
 from settle.reconcile.our_side import Books
-from settle.reconcile.tallies import last_flat, tallies
 from settle.reconcile.their_side import ZERO, Entry, Field, TheirSide, by_holder_and_day
 from settle.reconcile.unnamed import compare_unnamed
 

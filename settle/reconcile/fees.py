@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from settle.exact import rounded
-from settle.reconcile.cash import CashCheck
+from settle.reconcile.cash import CashCheck, Tally
 from settle.reconcile.fills import cancelled_ids, fills_of, joined, named, other_fees
 from settle.reconcile.findings import Findings, Left, Pair, figure
 from settle.reconcile.our_side import Books
-from settle.reconcile.tallies import Tally
 from settle.reconcile.their_side import ZERO, Entry, TheirSide, lines_of
 
 

@@ -7,10 +7,10 @@ from fractions import Fraction
 
 from settle.book.names import Holder
 from settle.exact import as_price
+from settle.reconcile.cash import DAY
 from settle.reconcile.fills import Difference
 from settle.reconcile.findings import Findings, Pair
 from settle.reconcile.our_side import Books
-from settle.reconcile.tallies import DAY
 from settle.reconcile.their_side import (
     ZERO,
     Entry,

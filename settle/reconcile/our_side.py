@@ -13,7 +13,7 @@ from settle.book.kinds import Action, CashKind, TradeKind
 from settle.book.names import ContractKey, ContractName, Holder
 from settle.book.tables import EXPIRY, HOLDER, UNITS
 from settle.brokers.item_ids import brokers_id
-from settle.clearing.moneyness import points_in_the_money
+from settle.clearing.cash import points_in_the_money
 from settle.contracts.products import Products
 from settle.errors import UnknownTermError
 from settle.exact import as_price

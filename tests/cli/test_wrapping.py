@@ -6,7 +6,7 @@ from contextlib import suppress
 import pytest
 
 from settle.cli import settle as command
-from settle.cli.wrapping import wrapped
+from settle.cli.messages import wrapped
 
 
 def on_a_terminal(line):

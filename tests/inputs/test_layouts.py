@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 from openpyxl import Workbook
 
+from settle.brokers.files import read_statement
 from settle.brokers.layouts.language import Action, Columns, FileKeys, compiled, parse_layout
 from settle.brokers.layouts.statement import shipped_layouts
-from settle.brokers.recognise import read_statement
 from settle.errors import InputError
 from settle.tables.reading import Reading
 from settle.tables.sources import Source

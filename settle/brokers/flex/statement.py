@@ -9,8 +9,7 @@ from settle.brokers.broker import Candidate
 from settle.brokers.flex import positions as flex_positions
 from settle.brokers.flex import trades as flex_trades
 from settle.brokers.flex.elements import elements
-from settle.brokers.flex.expiries import EXERCISES, expiries
-from settle.brokers.flex.positions import OPEN, PRIOR
+from settle.brokers.flex.positions import EXERCISES, OPEN, PRIOR, expiries
 from settle.brokers.flex.rows import Context, Part, Row, asset_of
 from settle.brokers.flex.trades import Entry
 from settle.brokers.items import Item, ItemKind, Statement

@@ -11,8 +11,7 @@ from settle.brokers.broker import Candidate, refuse_several
 from settle.brokers.items import Item, ItemKind, Statement
 from settle.brokers.layouts.language import Rule, StatementLayout, parse_layout
 from settle.brokers.layouts.lines import Lines, delimiter_of, marked_sheets, text_lines
-from settle.brokers.layouts.matching import Match, matches
-from settle.brokers.layouts.sections import NOTES, Row, Walk, has_figure
+from settle.brokers.layouts.sections import NOTES, Match, Row, Walk, has_figure, matches
 from settle.brokers.layouts.values import Values
 from settle.codes import Fault
 from settle.errors import CellError, Problem, Problems, SettleError, file_error, quoted

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from settle.brokers.items import Item, ItemKind
 from settle.brokers.layouts.language import FileKeys
-from settle.brokers.layouts.matching import Cell, Match
+from settle.brokers.layouts.sections import Cell, Match
 from settle.codes import Fault
 from settle.errors import CellError, SettleError, quoted
 from settle.tables.cells import date_cells, number_cells

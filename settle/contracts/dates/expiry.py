@@ -21,8 +21,8 @@ from settle.contracts.language.terms import (
     Weeklies,
 )
 from settle.contracts.periods import Period, month_of
+from settle.days.calendars import Otherwise, disputed_days
 from settle.days.dates import WEEKDAYS
-from settle.days.disputes import Otherwise, disputed_days
 from settle.days.grid import Grid, unpublished
 from settle.days.venue import CONFIRMED, PROVISIONAL
 from settle.errors import CoverageError, Message, UnknownTermError

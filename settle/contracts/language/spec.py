@@ -6,8 +6,14 @@ from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from settle.contracts.language import terms
-from settle.contracts.language.dated_terms import Change, History, Reach
-from settle.contracts.language.sections import SECTION_KEYS, Sections, section_type
+from settle.contracts.language.sections import (
+    SECTION_KEYS,
+    Change,
+    History,
+    Reach,
+    Sections,
+    section_type,
+)
 from settle.contracts.periods import Period
 from settle.schema import BadKeyError, check_keys, convert, fields
 

@@ -13,11 +13,10 @@ from settle.contracts.products import Products
 from settle.errors import Message, Place, Warn, plural
 from settle.inputs.books.book import Book, Names, Positions
 from settle.inputs.books.book_table import BookTable, holding, keep_rows, no_rows
-from settle.inputs.books.contract_columns import ContractColumns
+from settle.inputs.books.contract_columns import ContractColumns, Named
 from settle.inputs.books.day_columns import DayColumn, Days
 from settle.inputs.books.lots import Evidence, Lots, lots_from_units, refuse_doubtful_lots
 from settle.inputs.books.multiplier_column import MultiplierColumn, Restated, Use
-from settle.inputs.books.named_rows import Named
 from settle.inputs.books.order_rows import OrderRows
 from settle.inputs.books.quantity_columns import signed_quantities
 from settle.inputs.books.summary_rows import TOTAL, SummaryRows

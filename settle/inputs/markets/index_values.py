@@ -6,8 +6,7 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from settle.clearing.market import Figure, Market
-from settle.clearing.near_names import PassedOver
+from settle.clearing.market import Figure, Market, PassedOver
 from settle.codes import Caution, Fault
 from settle.contracts.products import Products
 from settle.errors import CellError, Place, SettleError, Warn, quoted

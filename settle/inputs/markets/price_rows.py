@@ -11,8 +11,7 @@ from settle.errors import CellError, SettleError
 from settle.inputs.markets.bhavcopy import FULL_NAME
 from settle.inputs.markets.market_rows import BadRows
 from settle.inputs.names.naming import Naming
-from settle.inputs.names.naming_errors import NotOursError, OptionRowError
-from settle.inputs.names.row_parts import CONTRACT_ROLES
+from settle.inputs.names.row_parts import CONTRACT_ROLES, NotOursError, OptionRowError
 from settle.tables.table import Row
 
 _STRUCK = re.compile(r"\d{4} ?[CP] ?\d[\d.]*$|\d{3} ?[CP]E$|-\d\d [CP] [\d.]+$")

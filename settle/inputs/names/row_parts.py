@@ -5,10 +5,10 @@ columns is read by what it holds: a product, a ticker, a month or a date. They m
 """
 
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 from settle.codes import Caution, Fault
@@ -18,13 +18,7 @@ from settle.contracts.products import Products, unknown_option
 from settle.contracts.tickers.symbols import Ticker, future_under, guess_symbol, read_symbol
 from settle.contracts.tickers.vendors import vendor_fault
 from settle.errors import CellError, InputError, Message, Place, SettleError, quoted
-from settle.inputs.names.expiry_cells import DATE_ROLES
 from settle.inputs.names.known_names import KnownNames
-from settle.inputs.names.naming_errors import (
-    NotOursError,
-    OptionRowError,
-    UnknownNameError,
-)
 from settle.inputs.names.option_cells import OPTION_ROLES, OptionCells, written_on
 from settle.tables.cells import date_cells
 from settle.tables.cells.number_cells import NO_VALUE
@@ -40,9 +34,35 @@ CONTRACT_ROLES = {
     "expiry": "expirydate expirydt expiration expirationdate xprydt|matdt maturity maturitydate",
 }
 ROLES = CONTRACT_ROLES | OPTION_ROLES
+DATE_ROLES = ("contract", "expiry")
 
 _SPELLINGS_KEPT = 1024
 _LOOSE_HEADERS = ("underlying", "commodity", "code")
+
+
+class NotOursError(CellError):
+    """The row is about something that is not one of our contracts."""
+
+
+class UnknownNameError(NotOursError):
+    """The row names no product of ours. Its message is slow to make, so waits to be asked for."""
+
+    def __init__(self, role: str, cause: Callable[[], Message]) -> None:
+        self.role, self._cause = role, cause
+
+    @cached_property
+    def lines(self) -> Sequence[str]:
+        return [self._cause()]
+
+
+class OptionRowError(NotOursError):
+    """The row is an option on a future, on a share, or on an index that we do not know."""
+
+
+class NoSuchContractError(NotOursError):
+    """The row names one of our products, and a month for which it has no contract."""
+
+
 """These, like an instrument column, may hold something else, and then go unread."""
 
 
