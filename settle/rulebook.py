@@ -312,11 +312,11 @@ class Rulebook(Generic[Frame]):
         data = self._data.told(quantity_in, layout, account_name, skip_unknown, zone)
         return self._frames.of(impact(data, calendar, day, kind, positions), fail_on, strict)
 
-    def audit(self, calendar: str, *, fail_on: FailOn = None) -> Frame:
+    def audit(self, calendar: str, *, strict: bool = False, fail_on: FailOn = None) -> Frame:
         """Each day on which exchange_calendars or QuantLib differs from us, with our evidence."""
         from settle.queries.days import audit_table
 
-        return self._frames.of(audit_table(self._data.calendars, calendar), fail_on)
+        return self._frames.of(audit_table(self._data.calendars, calendar), fail_on, strict)
 
     def fx_rate(
         self,
@@ -325,6 +325,7 @@ class Rulebook(Generic[Frame]):
         *,
         survey: Files | None = None,
         product: str = "USD-SENSEX",
+        strict: bool = False,
         fail_on: FailOn = None,
     ) -> FxRate:
         """A day's rate under a product's FX policy.
@@ -338,7 +339,7 @@ class Rulebook(Generic[Frame]):
 
         notes: list[Message] = []
         rate = fx_rate(self._data, product, on, fx, survey, notes.append)
-        refusing(fail_on).check(notes)
+        refusing(fail_on, strict).check(notes)
         warn_caller(notes)
         return rate
 

@@ -120,8 +120,11 @@ class Ledger(Generic[Frame]):
         found = reconciliation.reconcile(self._path, file, data, _day(on), tolerance)
         return self._frames.of(found.breaks, fail_on, strict)
 
-    def reopen(self, day: Day, *, without_trades: bool = False) -> list[date]:
+    def reopen(
+        self, day: Day, *, without_trades: bool = False, fail_on: FailOn = None
+    ) -> list[date]:
         """Set aside the entries from a day on, and give their dates. Nothing is deleted."""
+        refusing(fail_on)  # it gives no warning, but a wrong code is refused
         return posting.reopen(self._path, as_date(day), without_trades).days
 
     def verify(self) -> Verification:
