@@ -1,26 +1,49 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+DEMO := .venv-demo
+PIP := -m pip install --quiet --disable-pip-version-check -c constraints.txt
+# The tests already run in a process for each core, so more threads would only wait for each other.
+PYTEST := POLARS_MAX_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+# The pure layers whole, and one path through each of the others.
+QUICK := settle tests/days tests/contracts tests/market_rules tests/compatibility \
+	tests/test_codes.py tests/batch/test_options.py tests/brokers/test_flex.py \
+	tests/ledger/test_trade_history.py tests/reconcile/test_one_reconciler.py
 
-.PHONY: install demo test bench refresh release-check
+.PHONY: install demo lint quick test docs bench refresh release-check
 
 install: $(READY)
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
+	$(BIN)/python $(PIP) -e ".[dev]"
 	$(BIN)/python -m compileall -q settle
 	touch $@
 
-demo: $(READY)
-	@PATH="$(CURDIR)/$(BIN):$$PATH" sh fixtures/demo.sh
+# The demo reads only CSV and prints only text, so it needs neither pandas nor the test tools.
+$(DEMO)/.ready: pyproject.toml constraints.txt
+	$(PYTHON) -m venv $(DEMO)
+	$(DEMO)/bin/python $(PIP) --no-compile click jinja2 numpy polars tabulate tqdm tzdata
+	$(DEMO)/bin/python $(PIP) --no-deps -e .
+	touch $@
 
-test: $(READY)
+demo: $(DEMO)/.ready
+	@PATH="$(CURDIR)/$(DEMO)/bin:$$PATH" sh fixtures/demo.sh
+
+lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -q
+
+quick: lint
+	$(PYTEST) $(or $(ONLY),$(QUICK))
+
+test: lint
+	$(PYTEST)
+
+docs: $(READY)
+	$(BIN)/python -m tests.codes_page
 
 bench: $(READY)
 	$(BIN)/python -m compileall -q settle

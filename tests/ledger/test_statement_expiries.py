@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.inputs.test_ibkr_and_tastytrade import ACTIVITY, HISTORY
+from tests.brokers.test_ibkr_and_tastytrade import ACTIVITY, HISTORY
 from tests.ledger.test_broker_files import CALL, flex, trade
 
 BOUGHT = trade(CALL, 1, 2, "1.5", more='proceeds="-300"')

@@ -5,8 +5,8 @@ import re
 import pytest
 
 import settle
-from tests.ledger import made_up_statements as made
-from tests.ledger.made_up_statements import NAMED, NEW_YORK, STATEMENTS
+from tests.reconcile import made_up_statements as made
+from tests.reconcile.made_up_statements import NAMED, NEW_YORK, STATEMENTS
 
 SCHWAB = f"{NEW_YORK} {NAMED}"
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.ledger.made_up_statements import FILES, STATEMENTS
+from tests.reconcile.made_up_statements import FILES, STATEMENTS
 
 
 @pytest.mark.parametrize("layout", STATEMENTS)

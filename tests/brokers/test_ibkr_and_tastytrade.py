@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.inputs.test_flex import CALL, ES, FILL, flex, part, prior, row, trade
+from tests.brokers.test_flex import CALL, ES, FILL, flex, part, prior, row, trade
 
 NEW_YORK = "--zone America/New_York"
 ACTIVITY = """\
