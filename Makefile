@@ -5,9 +5,9 @@ DEMO := .venv-demo
 PIP := -m pip install --quiet --disable-pip-version-check -c constraints.txt
 # The tests already run in a process for each core, so more threads would only wait for each other.
 PYTEST := POLARS_MAX_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
-# The pure layers whole, and one path through each of the others.
-QUICK := settle tests/days tests/contracts tests/market_rules tests/compatibility \
-	tests/test_codes.py tests/batch/test_options.py tests/brokers/test_flex.py \
+# Days, contracts and the promises, and one path through the books. ONLY= names other tests.
+QUICK := settle tests/days tests/contracts --ignore tests/contracts/test_listing.py \
+	tests/compatibility tests/test_codes.py tests/batch/test_options.py tests/brokers/test_flex.py \
 	tests/ledger/test_trade_history.py tests/reconcile/test_one_reconciler.py
 
 .PHONY: install demo lint quick test docs bench refresh release-check
