@@ -35,9 +35,6 @@ Progress = Callable[[int, int], None]
 """Told the bytes of positions read so far, and in all."""
 
 
-_LARGE_WRITE = 1 << 20
-
-
 class Request(NamedTuple):
     """All that a run is worked out from."""
 
@@ -66,13 +63,9 @@ class _Output:
         self._hash = hashlib.sha256()
 
     def write(self, *parts: bytes) -> None:
-        start = self._file.tell()
         for part in parts:
             self._file.write(part)
             self._hash.update(part)
-        if (size := self._file.tell() - start) > _LARGE_WRITE and hasattr(os, "posix_fadvise"):
-            # This starts the disk on it now, so that little is left to wait for at the end.
-            os.posix_fadvise(self._file.fileno(), start, size, os.POSIX_FADV_DONTNEED)
 
     def finish(self) -> str:
         self._file.flush()
