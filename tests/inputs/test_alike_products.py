@@ -26,6 +26,13 @@ def test_a_bad_price_row_stops_only_a_run_that_needs_it(cli, write, bad):
     assert (done.code, codes(done)) == (2, [("error", "not_a_number")])
 
 
+@pytest.mark.parametrize("name", [",2027-03", "ES,2027-02"])
+def test_bad_rows_of_one_spelling_are_all_counted(cli, write, name):
+    write("prices.csv", "product,contract,price\nNQ,2027-03,25000\n" + f"{name},6900\n" * 3)
+    write("book.csv", "account,symbol,quantity,price\nA,NQH7,1,24990\n")
+    assert "So are 2 more like it." in cli(MARK).err
+
+
 @pytest.mark.parametrize("alias", ["ES", "VX", "SPX", "FDAX"])
 def test_a_users_own_name_wins_over_a_shipped_one(cli, write, alias):
     spec = f'format = 1\n[products.MINE]\nextends = "NQ"\nname = "Mine"\naliases = ["{alias}"]\n'

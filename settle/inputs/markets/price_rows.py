@@ -23,7 +23,7 @@ class PriceRows:
         self._names, self._market = names, market
         self._others = market.other_contracts
         self._products: dict[tuple[str, ...], ProductRules | None] = {}
-        self._known: dict[tuple[object, ...], Instrument | None] = {}
+        self._known: dict[tuple[object, ...], Instrument] = {}
         self.bad = BadRows()
 
     def _spelling(self, row: Row) -> tuple[str, ...]:
@@ -58,28 +58,27 @@ class PriceRows:
         except NotOursError as error:
             self._others.add(row.cells.get(error.role or "", ""), row.table.name)
             return None
-        except CellError as error:
+        except CellError:
             if sum(map(bool, row.cells.values())) > 1:
-                self.keep_fault(row, error, self._names.code_of(row.cells))
+                raise
             return None
         self._market.note_options(product.spec)
         return product if product.has_dates else None
 
-    def contract(self, row: Row, product: ProductRules, day: date) -> Instrument | None:
+    def contract(self, row: Row, day: date) -> Instrument:
         key = (*self._spelling(row), day)
         if key not in self._known:
-            self._known[key] = self._contract(row, product, day)
+            self._known[key] = self._contract(row, day)
         return self._known[key]
 
-    def _contract(self, row: Row, product: ProductRules, day: date) -> Instrument | None:
+    def _contract(self, row: Row, day: date) -> Instrument:
         try:
             return self._names.contract(row.cells, day)
-        except NotOursError as error:
+        except NotOursError:
             if ticker := row.cells.get(FULL_NAME):
                 with suppress(CellError):
                     return self._names.contract({**row.cells, "expiry": ticker}, day)
-            self.keep_fault(row, error, product.code, day=day)
-            return None
+            raise
 
     def keep_fault(
         self,

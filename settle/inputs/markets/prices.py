@@ -7,7 +7,7 @@ from settle.codes import Caution, Fault
 from settle.contracts.instrument import Instrument
 from settle.contracts.product_rules import ProductRules
 from settle.contracts.products import Products
-from settle.errors import InputError, Place, SettleError, Warn, quoted
+from settle.errors import CellError, InputError, Place, SettleError, Warn, quoted
 from settle.inputs.markets import bhavcopy, databento
 from settle.inputs.markets.databento import Statistics
 from settle.inputs.markets.index_values import INDEX
@@ -84,8 +84,7 @@ def read_prices(
     def read(row: Row, product: ProductRules, day: date) -> None:
         contract = None
         try:
-            if (contract := rows.contract(row, product, day)) is None:
-                return
+            contract = rows.contract(row, day)
             if contract.right and not bhavcopy.expires_on(row, contract, day):
                 return
             key = (contract.product, str(contract.period), day)
@@ -121,11 +120,14 @@ def read_prices(
             read(row, product, day)
 
     def parse(row: Row) -> None:
-        if expiry_rows is None or not bhavcopy.is_option(row):
-            if product := rows.product(row):
+        try:
+            if expiry_rows is None or not bhavcopy.is_option(row):
+                if product := rows.product(row):
+                    take(row, product)
+            elif expiry_rows.is_new(row) and (product := rows.option(row)):
                 take(row, product)
-        elif expiry_rows.is_new(row) and (product := rows.option(row)):
-            take(row, product)
+        except CellError as error:
+            rows.keep_fault(row, error, names.code_of(row.cells))
 
     read_rows(table, parse, warn)
     rows.bad.report(warn)
