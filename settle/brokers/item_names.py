@@ -16,9 +16,11 @@ from settle.inputs.names.row_parts import NotOursError
 from settle.tables.sources import Source
 from settle.tables.table import Conventions
 
+_ROOT = re.compile(r"[A-Za-z]+")
 _INDEX_ROOTS = {"DJX", "MRUT", "MXACW", "MXEA", "MXEF", "MXUSA", "MXWLD", "OEX", "RUI", "SIXE"} | {
     *("SPESG", "SPXPM", "SPXQ", "XEO", "XND")
 }
+"""From Market Data's list of US index option roots, 2024-07-10, and Cboe's terms for SIXE."""
 
 
 class UnknownProductError(CellError):
@@ -100,10 +102,6 @@ def check_terms(item: Item, contract: Instrument, day: date | None) -> None:
                 f"the multiplier of {contract} is {item.multiplier:f} here, and ours is "
                 f"{as_multiplier(ours)}. {remedy}",
             )
-
-
-"""From Market Data's list of US index option roots, 2024-07-10, and Cboe's terms for SIXE."""
-_ROOT = re.compile(r"[A-Za-z]+")
 
 
 def root_of(item: Item) -> str:

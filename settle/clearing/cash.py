@@ -13,8 +13,6 @@ from settle.exact import as_price, as_units, decimals_of
 from settle.integer_columns import ROOM, Integers, integers, largest, rescaled
 
 FAR = 5
-
-
 """A position priced this many times above or below its settlement price draws a warning.
 
 So does a strike as far from the index value at exercise: its ticker may have been misread.

@@ -17,6 +17,7 @@ Level = Literal["error", "warning", "note"]
 _AS_JSON = "settle.messages"
 _USUAL_WIDTH = 80
 _WORD = r"( *)((?:`[^`]*`|--[a-z-]+ (?=[A-Z0-9]|[^ ]*[./]\w)|[^ ])+)"
+"""A command in backticks is one word, and so is a flag with its value."""
 
 
 def asks_for_json(arguments: Sequence[str]) -> bool:
@@ -66,9 +67,6 @@ messages_option = click.option(
     expose_value=False,
     help="How to write errors, warnings and notes. json gives one object a line.",
 )
-
-
-"""A command in backticks is one word, and so is a flag with its value."""
 
 
 def width_of(stream: TextIO) -> int:

@@ -44,7 +44,7 @@ class Tally(NamedTuple):
 
 
 def tallies(side: TheirSide, books: Books) -> Iterator[Tally]:
-    """Those that end on a day that is compared. Their positions and prices are in none."""
+    """The tallies that end on a compared day. Their positions and prices are in none."""
     holders: dict[Holder, Days] = defaultdict(lambda: defaultdict(list))
     for each in side.rows:
         if each.kind not in ("position", "price") and each.holder.product and each.day <= side.last:

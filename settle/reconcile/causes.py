@@ -18,9 +18,8 @@ from settle.reconcile.trade_causes import NEAR, OfOurTrade, best_fit, deal, in_l
 
 _NONE = "no cause found"
 _ROUNDING = 10
-_CENT = Fraction(1, 100)
-
 """So many minor units pass for rounding, where nothing else explains them."""
+_CENT = Fraction(1, 100)
 
 
 def guessed(

@@ -36,7 +36,7 @@ class Entry(NamedTuple):
 
 
 class TheirSide(NamedTuple):
-    """What is compared from `first` to `last`, or `only` on one of those days."""
+    """Someone else's figures, compared from `first` to `last`, or `only` on one of those days."""
 
     rows: list[Entry]
     among: pl.DataFrame

@@ -15,6 +15,7 @@ from settle.tables.reading import Measure
 
 _GAP = re.compile(r"\{([A-Za-z_][A-Za-z0-9_]*)(\.\.\.)?\}")
 _LONGEST = 200
+"""Characters in a pattern, and in the text that a named gap takes."""
 FORMAT = 1
 _FEWEST_HEADERS = 3
 _TITLE_NAMES = ("account", "from", "to")
@@ -27,8 +28,7 @@ _NEEDS = {
     "fee": ("fee",),
     "expiry": ("trade_date time",),
 }
-
-"""Characters in a pattern, and in the text that a named gap takes."""
+"""The keys that each kind needs. Of two together, either will do."""
 
 
 def compiled(text: str) -> re.Pattern[str]:
@@ -61,8 +61,6 @@ def _run(text: str, is_last: bool) -> str:
         found += f"(?>(?P<{name}>{letter}{{1,{_LONGEST}}}{'?' if stop else ''}){stop})"
     return found + end
 
-
-"""The keys that each kind needs. Of two together, either will do."""
 
 Pattern = Annotated[re.Pattern[str], compiled, str]
 Cells = tuple[str, ...]

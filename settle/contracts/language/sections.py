@@ -40,6 +40,7 @@ _TYPES = {
         "execution": "Execution",
     },
 }
+"""Each section's type, by the module that has it. A module loads only when it is needed."""
 
 
 class Reach(NamedTuple):
@@ -103,7 +104,6 @@ class History(NamedTuple, Generic[T]):
         return self._replace(changes=tuple(c for c in self.changes if is_known(c.reach)))
 
 
-"""Each section's type, by the module that has it. A module loads only when it is needed."""
 SECTION_KEYS = {name: key for types in _TYPES.values() for key, name in types.items()}
 
 

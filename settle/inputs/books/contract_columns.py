@@ -21,7 +21,9 @@ from settle.tables.columns.distinct_texts import Numbering
 from settle.tables.columns.groups import Distinct, compact, grouped
 from settle.tables.table import Table
 
+_MOST_REMEMBERED = 100_000
 _MOST_UNKNOWN = 2_000
+"""A chunk with more bad names than this, each slow to judge, is refused without the rest."""
 
 
 class Named(NamedTuple):
@@ -87,10 +89,6 @@ class Named(NamedTuple):
             cause=lambda n: self.cause(kept[n]),
             days=[self.days[n] for n in kept],
         )
-
-
-"""A chunk with more bad names than this, each slow to judge, is refused without the rest."""
-_MOST_REMEMBERED = 100_000
 
 
 class ContractColumns:

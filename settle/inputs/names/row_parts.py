@@ -38,6 +38,7 @@ DATE_ROLES = ("contract", "expiry")
 
 _SPELLINGS_KEPT = 1024
 _LOOSE_HEADERS = ("underlying", "commodity", "code")
+"""These, like an instrument column, may hold something else, and then go unread."""
 
 
 class NotOursError(CellError):
@@ -61,9 +62,6 @@ class OptionRowError(NotOursError):
 
 class NoSuchContractError(NotOursError):
     """The row names one of our products, and a month for which it has no contract."""
-
-
-"""These, like an instrument column, may hold something else, and then go unread."""
 
 
 class Subject(NamedTuple):
