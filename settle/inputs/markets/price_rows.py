@@ -16,6 +16,7 @@ from settle.tables.table import Row
 
 _STRUCK = re.compile(r"\d{4} ?[CP] ?\d[\d.]*$|\d{3} ?[CP]E$|-\d\d [CP] [\d.]+$")
 """How most options' names end, and no future's. It spares a whole chain the full reading."""
+_YEARS = range(1980, 2100, 5)
 
 
 class PriceRows:
@@ -24,6 +25,7 @@ class PriceRows:
         self._others = market.other_contracts
         self._products: dict[tuple[str, ...], ProductRules | None] = {}
         self._known: dict[tuple[object, ...], Instrument] = {}
+        self._undated: set[tuple[str, ...]] = set()
         self.bad = BadRows()
 
     def _spelling(self, row: Row) -> tuple[str, ...]:
@@ -90,12 +92,19 @@ class PriceRows:
     ) -> None:
         """It is kept under as much of its product, contract and day as could be read."""
         fault = self.bad.of_row(row, error)
-        if code and contract is None and day is None:
-            with suppress(SettleError):
-                contract = self._names.contract(row.cells, None)
         if code:
             key = (code, str(contract.period), day) if contract else (code, None, None)
             self._market.price_faults.setdefault(key, fault)
+
+    def keep_undated_fault(self, row: Row, error: SettleError, code: str) -> None:
+        """With no day to go by, a short year such as that of ESZ6 may mean any decade's."""
+        if (spelling := self._spelling(row)) not in self._undated:
+            self._undated.add(spelling)
+            for year in _YEARS:
+                with suppress(SettleError):
+                    contract = self._names.contract(row.cells, date(year, 1, 1))
+                    self.keep_fault(row, error, code, contract)
+        self.keep_fault(row, error, code)
 
     def pass_over(self, row: Row, why: str) -> None:
         cells = (row.cells[role] for role in self._names.roles if role in CONTRACT_ROLES)

@@ -115,7 +115,7 @@ def read_prices(
                 return
             day = day_of(row, product.zone)
         except SettleError as error:
-            rows.keep_fault(row, error, product.code)
+            rows.keep_undated_fault(row, error, product.code)
         else:
             read(row, product, day)
 
