@@ -14,11 +14,13 @@ from settle.brokers.files import StatementFiles
 from settle.brokers.trades import statement_trades
 from settle.clearing.market import Figure, Market
 from settle.codes import Caution, Fault
+from settle.contracts.products import Products
 from settle.errors import (
     InputError,
     Message,
     Place,
     Problems,
+    SettleError,
     Warn,
     listing,
     plural,
@@ -89,14 +91,16 @@ def post(
         sources = [each.source for each in inputs if each.role == "trades"]
         trades = _trades(sources, files, data, warn)
         intake = take_in(trades, store, opened_on, products, warn, asked.allow_second_layout)
+        _check_codes(store, products, poster.positions["product"], intake.legs["product"])
         draft.note([each for each in warnings if each.code == Caution.UNKNOWN_SKIPPED.id])
         for statement in filter(None, map(files.get, sources)):
             warnings += earlier_positions(statement, intake.legs, poster.positions, poster.previous)
         if not (poster.previous or intake.legs.height or store.record["set_aside"]):
-            raise Fault.NOTHING_TO_POST.error(
+            cause = (
                 f"There is nothing to start {printable(store.path)} from. Give --trades, or a book "
-                "with --opening and --opened-on." + "".join(f"\n{each}" for each in warnings)
+                "with --opening and --opened-on."
             )
+            raise SettleError(Fault.NOTHING_TO_POST.says(cause), *warnings)
         revisions.warn_of_daily_prices(store, market, warn)
         draft.revisions = revisions.revisions(store, products, market, asked.adjust, warn)
         poster.legs = intake.legs
@@ -118,6 +122,20 @@ def post(
         [c.select(pl.repeat(day, pl.len()).alias("date"), pl.all()) for day, c in lines]
     )
     return Posted(cash, summary, warnings)
+
+
+def _check_codes(store: Store, products: Products, *held: pl.Series) -> None:
+    """A user's alias may take a shipped code, but not from what the ledger holds under it."""
+    for code in sorted({code for column in held for code in column.unique()}):
+        if (now := products.catalogue.find(code)) in (None, code):
+            continue
+        shipped = ReferenceData()
+        earlier = (shipped, store.with_remembered(shipped))
+        if all(each.products.catalogue.find(code) == code for each in earlier):
+            raise Fault.BAD_SPEC.error(
+                f"{printable(store.path)} holds {code}, and --products makes that an alias of "
+                f"{now}. Remove the alias, or close those positions first."
+            )
 
 
 def _trades(
