@@ -38,3 +38,30 @@ def test_a_users_own_name_wins_over_a_shipped_one(cli, write, alias):
     spec = f'format = 1\n[products.MINE]\nextends = "NQ"\nname = "Mine"\naliases = ["{alias}"]\n'
     done = cli(f"expiry {alias} 2027-03 --products {write('own.toml', spec)}")
     assert done.column("product") == ["MINE"]
+
+
+def test_an_alias_cannot_take_a_code_from_a_ledgers_positions(cli, write):
+    write("t.csv", "date,account,symbol,quantity,price\n2026-12-14,A,ESH7,1,6900\n")
+    write("p.csv", "date,symbol,price\n2026-12-14,ESH7,6900\n2026-12-15,ESH7,6910\n")
+    write("own.toml", 'format = 1\n[products.MINE]\nextends = "FSMI"\naliases = ["ES"]\n')
+    assert cli("post books --trades t.csv --prices p.csv --through 2026-12-14").code == 0
+    done = cli("post books --prices p.csv --through 2026-12-15 --products own.toml")
+    assert (done.code, "holds ES, and --products makes that an alias" in done.err) == (2, True)
+    done = cli("post new --trades t.csv --prices p.csv --through 2026-12-15 --products own.toml")
+    assert done.column("currency") == ["CHF", "CHF"]
+
+
+@pytest.mark.parametrize("day", ["2026-12-81", ""])
+@pytest.mark.parametrize(("symbol", "code"), [("ESZ2026", 2), ("ESZ6", 2), ("ESH7", 0)])
+def test_a_row_with_no_sound_date_may_be_the_one_that_is_needed(cli, write, day, symbol, code):
+    write("book.csv", "account,symbol,quantity,price\nA,ESZ2026,2,6800\n")
+    write("index.csv", "date,product,value\n2026-12-18,ES,6850\n")
+    write("prices.csv", f"date,symbol,price\n{day},{symbol},6900\n")
+    assert cli("final book.csv --prices prices.csv --index index.csv").code == code
+
+
+@pytest.mark.parametrize(("symbol", "said"), [("ESH7", []), ("FDAXH7", ["name_in_doubt"])])
+def test_an_underlying_that_is_another_index_draws_a_warning(cli, write, symbol, said):
+    write("book.csv", f"account,underlying,symbol,quantity,price\nA,SPX,{symbol},1,7000\n")
+    write("prices.csv", f"symbol,price\n{symbol},7001\n")
+    assert codes(cli(MARK)) == [("warning", code) for code in said]

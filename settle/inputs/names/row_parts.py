@@ -213,7 +213,9 @@ class RowParts:
         """Whether a loose column's code stands only for the index, as SPX does beside ES."""
         name, others = codes[role], {code for other, code in codes.items() if other != role}
         if self._subject and not others and not self._lists(role, self._subject.code):
-            return self._is_index_of(name, self._subject.code, cells)
+            if not self._products.product(name).option:
+                return self._is_index_of(name, self._subject.code, cells)
+            others = {self._subject.code}
         if not (others := others - {name}) or any(
             self._is_index_of(name, c, cells) for c in others
         ):
@@ -229,8 +231,8 @@ class RowParts:
         named, product = self._products.product(name), self._products.product(code)
         if name == code or product.option:
             return name == code[:-1]
-        if named.option:
-            return not self._options.sign(cells)
+        if named.option and self._options.sign(cells):
+            return False
         return not set(named.about.index_names).isdisjoint(product.about.index_names)
 
     def _lists(self, role: str, code: str) -> bool:
