@@ -52,7 +52,9 @@ def reconcile(
         else:
             plain = read_plain(source, data, day, notes.append)
             days = days_to_compare(plain, store, on, doubts.append)
-            sides = (plain_side(plain, each, store, products, doubts.append) for each in days)
+            sides = (
+                plain_side(plain, each, store, products, allowed, doubts.append) for each in days
+            )
             breaks = [
                 row for each in sides for row in compare(store, products, each, allowed).breaks
             ]

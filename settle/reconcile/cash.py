@@ -9,7 +9,7 @@ from typing import NamedTuple
 from settle.book.names import Holder
 from settle.exact import as_price, rounded
 from settle.reconcile.fills import (
-    Difference,
+    FillPair,
     beyond_ours,
     cancelled_ids,
     differences,
@@ -125,13 +125,13 @@ class CashCheck:
         self.tally, self._side, self._books, self._prices = tally, side, books, prices
         self.marking = books.marking(tally.holder, tally.day)
         self._is_option = bool(tally.holder.contract.right)
-        self.differences: list[Difference] = []
+        self.differences: list[FillPair] = []
         if "trade" in side.gives:
             compare = differences if tally.has_all_trades else beyond_ours
             self.differences = compare(joined(tally.ours), fills_of(tally.theirs))
             if not tally.has_all_trades:
                 undone = cancelled_ids(tally.theirs)
-                self.differences += [Difference(f, None) for f in tally.ours if f.id in undone]
+                self.differences += [FillPair(f, None) for f in tally.ours if f.id in undone]
         self.cash = [each for each in tally.theirs if each.amount is not None]
         self.theirs = sum((each.amount or ZERO for each in self.cash), ZERO)
         self.ours = self._our_part()

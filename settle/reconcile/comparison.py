@@ -12,7 +12,7 @@ from settle.ledger.store import Store
 from settle.reconcile.cash import CashCheck, last_flat, tallies
 from settle.reconcile.causes import guessed
 from settle.reconcile.fees import compare_fees
-from settle.reconcile.fills import Difference
+from settle.reconcile.fills import FillPair
 from settle.reconcile.findings import Break, Findings, figure
 from settle.reconcile.holdings import compare_expiries, compare_positions, compare_prices
 from settle.reconcile.our_side import Books
@@ -43,7 +43,7 @@ def compare(store: Store, products: Products, side: TheirSide, tolerance: Fracti
         if side.compares(tally.day) and tally.day > (store.opened_on or date.min)
     ]
     _compare_money(checks, [each for each in rows if not each.holder.product], side, books, found)
-    differences: dict[Holder, list[Difference]] = defaultdict(list)
+    differences: dict[Holder, list[FillPair]] = defaultdict(list)
     for check in checks:
         differences[check.tally.holder] += check.differences
     compare_positions(rows, side, books, differences, found)

@@ -24,17 +24,19 @@ def compare_fees(
         if not (we_have or side.is_whole_book):
             if total:
                 found.leave(Left.NO_FEES, holder, f"{figure(total, decimals)} on {tally.day}")
-        elif tally.has_all_trades and side.is_summary:
-            found.compared.add("fees")
-            ours = books.fees.get((holder, tally.day), ZERO)
-            ours -= books.expiry_fees.get(holder, ZERO) if ended else ZERO
-            gap = abs(total - ours) if side.is_whole_book else fee_gap(ours, theirs, decimals)
-            found.weigh(holder, tally.day, "fee", Pair(ours, total, theirs), gap > found.tolerance)
         elif tally.has_all_trades and (theirs or "trade" not in side.gives):
             found.compared.add("fees")
-            if fee_gap(ours := sum(filter(None, fees), ZERO), theirs, decimals) > found.tolerance:
-                cause = _cause(check, tally, total - ours, theirs)
-                found.add(holder, tally.day, "fee", Pair(ours, total), cause)
+            if side.is_whole_book:  # it has the day's bookings, and a broker the day's trades
+                gap = abs(total - (ours := books.fees.get((holder, tally.day), ZERO)))
+            else:
+                gap = fee_gap(ours := sum(filter(None, fees), ZERO), theirs, decimals)
+            pair, differs = Pair(ours, total, theirs), gap > found.tolerance
+            if side.is_summary:
+                found.weigh(holder, tally.day, "fee", pair, differs)
+            elif differs:
+                found.add(
+                    holder, tally.day, "fee", pair, _cause(check, tally, total - ours, theirs)
+                )
 
 
 def fee_sum(entries: Sequence[Entry]) -> Fraction:

@@ -16,7 +16,9 @@ _AVERAGED = Fraction(1, 10**6)
 Match = tuple[Fill, Fill]
 
 
-class Difference(NamedTuple):
+class FillPair(NamedTuple):
+    """Our fill and theirs, where they differ. Either may be missing."""
+
     ours: Fill | None
     theirs: Fill | None
 
@@ -78,7 +80,7 @@ def joined(fills: Iterable[Fill]) -> list[Fill]:
     return list(found.values())
 
 
-def differences(ours: list[Fill], theirs: list[Fill]) -> list[Difference]:
+def differences(ours: list[Fill], theirs: list[Fill]) -> list[FillPair]:
     """Ids need not agree, and one side may have an order where the other has its fills."""
     _, ours, theirs = _matched(ours, theirs, lambda f: (f.id, f.day, f.units, f.price))
     if _add_up(ours, theirs):
@@ -91,18 +93,18 @@ def differences(ours: list[Fill], theirs: list[Fill]) -> list[Difference]:
         alike, ours, theirs = _matched(ours, theirs, key)
         pairs += alike
     return [
-        *(Difference(*pair) for pair in pairs),
-        *(Difference(None, fill) for fill in theirs),
-        *(Difference(fill, None) for fill in ours),
+        *(FillPair(*pair) for pair in pairs),
+        *(FillPair(None, fill) for fill in theirs),
+        *(FillPair(fill, None) for fill in ours),
     ]
 
 
-def beyond_ours(ours: list[Fill], theirs: list[Fill]) -> list[Difference]:
+def beyond_ours(ours: list[Fill], theirs: list[Fill]) -> list[FillPair]:
     """Where their list may lack trades, or parts of them: what it has that ours cannot hold."""
     same, ours, theirs = _matched(ours, theirs, lambda f: f.id and (f.id, f.day, f.price))
     pairs, ours, theirs = _matched(ours, theirs, lambda f: f.id and (f.id, f.day))
     found = [
-        Difference(our, their)
+        FillPair(our, their)
         for our, their in same + pairs
         if our.price != their.price or not 0 < their.units / our.units <= 1
     ]
@@ -112,7 +114,7 @@ def beyond_ours(ours: list[Fill], theirs: list[Fill]) -> list[Difference]:
     for fill in theirs:
         room[_side(fill)] -= abs(fill.units)
         if room[_side(fill)] < 0:
-            found.append(Difference(None, fill))
+            found.append(FillPair(None, fill))
     return found
 
 

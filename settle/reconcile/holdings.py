@@ -8,7 +8,7 @@ from fractions import Fraction
 from settle.book.names import Holder
 from settle.exact import as_price
 from settle.reconcile.cash import DAY
-from settle.reconcile.fills import Difference
+from settle.reconcile.fills import FillPair
 from settle.reconcile.findings import Findings, Pair
 from settle.reconcile.our_side import Books
 from settle.reconcile.their_side import (
@@ -25,7 +25,7 @@ def compare_positions(
     rows: Sequence[Entry],
     side: TheirSide,
     books: Books,
-    differences: Mapping[Holder, list[Difference]],
+    differences: Mapping[Holder, list[FillPair]],
     found: Findings,
 ) -> None:
     theirs = by_holder_and_day(each for each in rows if each.kind == "position")

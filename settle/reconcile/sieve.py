@@ -1,6 +1,6 @@
 """One day of a plain file as their side, cut down to the holders that may have a break.
 
-A plain file may be a whole clearing book. Columns set the identical rows aside, as comparing a
+A plain file may be a whole clearing book. Columns set aside the rows that agree, as comparing a
 million of those one by one would take a minute. What is a break is decided in `comparison.py`.
 """
 
@@ -21,7 +21,7 @@ from settle.ledger.renaming import up_to_date
 from settle.ledger.store import Store
 from settle.reconcile.plain_files import KINDS, PlainFile
 from settle.reconcile.suspects import RECENT_DAYS
-from settle.reconcile.their_side import Entry, Field, TheirSide
+from settle.reconcile.their_side import ZERO, Entry, Field, TheirSide
 from settle.tables.columns.exact_columns import PRICE
 
 _ENDS = {"low": pl.col("price").min(), "high": pl.col("price").max()}
@@ -29,7 +29,7 @@ _COLUMNS = {"quantity": ["quantity"], "price": [*_ENDS], "amount": ["amount"], "
 
 
 def plain_side(
-    file: PlainFile, day: date, store: Store, products: Products, doubt: Warn
+    file: PlainFile, day: date, store: Store, products: Products, tolerance: Fraction, doubt: Warn
 ) -> TheirSide:
     fields = _fields(file, day, store, doubt)
     is_filler = (pl.col("price") == 0) & (pl.col("quantity") == 0).fill_null(False)
@@ -49,7 +49,7 @@ def plain_side(
             ~is_listed & ("amount" not in fields and len(fields) > 1)
         )
     differs = (
-        ~blank[field] & pl.col(name).ne_missing(pl.col(f"{name}_ours"))
+        ~blank[field] & _differs(name, tolerance if field in ("amount", "fee") else ZERO)
         for field in fields
         for name in _COLUMNS[field]
     )
@@ -65,6 +65,15 @@ def plain_side(
     return TheirSide(
         entries, odd.select(HOLDER), *span, day, gives, span, blanks=blanks, is_whole_book=True
     )
+
+
+def _differs(name: str, tolerance: Fraction) -> pl.Expr:
+    theirs, ours = pl.col(name), pl.col(f"{name}_ours")
+    if not tolerance:
+        return theirs.ne_missing(ours)
+    allowed = pl.lit(int(tolerance * 10**PRICE.scale), pl.Int128)
+    gap = (theirs - ours).cast(PRICE).to_physical().abs()
+    return (gap > allowed).fill_null(theirs.ne_missing(ours))
 
 
 def _fields(file: PlainFile, day: date, store: Store, doubt: Warn) -> list[Field]:

@@ -71,6 +71,34 @@ def test_a_layout_changes_no_cause(cli, write, posted, rows, fields, cause):
     assert all(cause in each for each in plain.column("cause"))
 
 
+@pytest.mark.parametrize(("day", "code"), [("2026-12-15", 0), ("2026-12-16", 1)])
+def test_a_broker_charges_a_late_trade_on_its_trade_date(cli, write, day, code):
+    header, first, *_ = TRADES.split()
+    write("first.csv", f"{header}\n{first}\n")
+    write("late.csv", f"{header}\n2,2026-12-15,A,ESH7,1,6905,2.00\n")
+    for name, through in (("first", "2026-12-15"), ("late", "2026-12-16")):
+        files = f"--trades {name}.csv --prices {write('p.csv', PRICES)}"
+        assert cli(f"post books {files} --through {through}").code == 0
+    layout = """
+        format = 1
+        name = "made-up-fees"
+        headers = ["date", "account", "symbol"]
+        columns = { trade_date = "date", account = "account", symbol = "symbol" }
+        rows = [{ kind = "fee", fee = "fee" }]
+    """
+    write("theirs.csv", f"date,account,symbol,fee\n2026-12-15,A,ESH7,4\n{day},A,ESH7,2\n")
+    assert cli(f"reconcile books theirs.csv --layout {write('own.toml', layout)}").code == code
+
+
+@pytest.mark.parametrize(
+    ("tolerance", "fields"), [("0.02", []), ("0.01", ["amount"]), ("0.009", ["amount", "fee"])]
+)
+def test_a_gap_is_a_break_only_beyond_the_tolerance(cli, write, posted, tolerance, fields):
+    header = "account,product,contract,quantity,price,amount,fee"
+    write("theirs.csv", f"{header}\nA,ES,2027-03,3,6910,1049.98,2.01\n{NQ}\n")
+    assert cli(f"reconcile books theirs.csv --tolerance {tolerance}").column("field") == fields
+
+
 @pytest.mark.parametrize(("side", "lots"), [("L", "2"), ("S", "-2"), ("bot", "2"), ("Sold", "-2")])
 def test_a_layout_reads_the_sides_that_a_plain_file_does(cli, write, side, lots):
     layout = """
