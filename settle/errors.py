@@ -47,6 +47,9 @@ class Message(str):
         return self.partition(". ")[0]
 
     def for_python(self) -> "Message":
+        """With keywords in place of flags. A file's name is left alone."""
+        if self.place and "--" in (name := printable(self.place.file)):
+            return self.reworded(name.join(map(in_keywords, self.split(name))))
         return self.reworded(in_keywords(self))
 
 
@@ -64,13 +67,13 @@ class SettleError(Exception):
     also: Sequence[Message] = ()
     """Warnings that the command line gives with it, so that a file is mended in one go."""
 
-    @cached_property
+    @property
     def lines(self) -> Sequence[str]:
         if any(isinstance(each, Message) for each in self.args):
             return self.args
         return [Message(super().__str__(), self.usual_code)]
 
-    @cached_property
+    @property
     def message(self) -> Message:
         first = next((each for each in self.lines if isinstance(each, Message)), None)
         return Message("\n".join(self.lines), first.code if first else self.usual_code)
@@ -80,7 +83,10 @@ class SettleError(Exception):
         return self.message.code
 
     def __str__(self) -> str:
-        return in_keywords(self.message)
+        return "\n".join(
+            each.for_python() if isinstance(each, Message) else in_keywords(each)
+            for each in self.lines
+        )
 
 
 class CoverageError(SettleError):

@@ -93,6 +93,7 @@ class Rulebook(Generic[Frame]):
         self._frames: Frames[Frame] = Frames(frames)
         day = None if known_on is None else as_date(known_on)
         self._data = ReferenceData(rule_inputs(closures, products), day, reading)
+        self._frames.notes = self._data.notes
         self._faces: dict[str, Product] = {}
         if self._data.notes:
             warn_caller(self._data.notes)
@@ -185,7 +186,7 @@ class Rulebook(Generic[Frame]):
         from settle.queries.contracts import doubts_about, scheduled
 
         contracts, notes = scheduled(self._data.products, products, start, end, weekly)
-        refusing(fail_on, strict).check(notes, doubts_about(contracts))
+        self._frames.refusals(fail_on, strict).check(notes, doubts_about(contracts))
         return self._frames.of(schedule_table(contracts)._replace(notes=notes))
 
     def next_expiries(
@@ -207,7 +208,7 @@ class Rulebook(Generic[Frame]):
         result = next_expiries(
             self._data.products, products, lambda each: as_date(on, (each.zone,)), weekly
         )
-        refusing(fail_on, strict).check(result.notes, result.doubts)
+        self._frames.refusals(fail_on, strict).check(result.notes, result.doubts)
         return self._frames.of(result._replace(doubts=()))
 
     def export_schedule(
@@ -226,7 +227,7 @@ class Rulebook(Generic[Frame]):
         from settle.queries.contracts import doubts_about, scheduled
 
         contracts, notes = scheduled(self._data.products, products, start, end, weekly)
-        refusing(fail_on, strict).check(notes, doubts_about(contracts))
+        self._frames.refusals(fail_on, strict).check(notes, doubts_about(contracts))
         export(contracts, start, end, out, notes)
         warn_caller(notes)
 
@@ -339,7 +340,7 @@ class Rulebook(Generic[Frame]):
 
         notes: list[Message] = []
         rate = fx_rate(self._data, product, on, fx, survey, notes.append)
-        refusing(fail_on, strict).check(notes)
+        self._frames.refusals(fail_on, strict).check(notes)
         warn_caller(notes)
         return rate
 

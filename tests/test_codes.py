@@ -140,6 +140,20 @@ def test_a_users_own_dashes_are_not_taken_for_a_flag():
     assert str(errors.SettleError(text)) == 'a--zone.csv: "--zone" is odd. Give zone="Asia/Tokyo".'
 
 
+def test_a_files_name_is_not_taken_for_a_flag(here):
+    with pytest.raises(settle.InputError, match=r"^my --old book\.csv: "):
+        settle.mark("my --old book.csv", on="2026-12-16")
+
+
+def test_fail_on_covers_the_rulebooks_own_files(write):
+    write("own.csv", "calendar,date,kind,name\nNYSE,2027-03-02,holiday,Fête\n".encode("cp1252"))
+    with pytest.warns(settle.SettleWarning) as said:
+        rulebook = settle.Rulebook(closures="own.csv")
+    with pytest.raises(settle.SettleError) as caught:
+        rulebook.schedule("ES", "2027-01", "2027-06", fail_on="all")
+    assert caught.value.code == said[0].message.code
+
+
 @pytest.mark.parametrize("where", ["ledger.closing._netted", "ledger.store.loaded_table"])
 def test_a_bug_is_never_reported_as_a_damaged_ledger(slip, monkeypatch, where):
     with warnings.catch_warnings(action="ignore"):

@@ -99,7 +99,7 @@ def held_book(
     if not lists_any and ("trade" in statement.gives or "position" not in statement.gives):
         use = "Give the broker's statement of positions."
         if "trade" in statement.gives:
-            use = "Post its trades to a ledger with settle post LEDGER --trades FILE."
+            use = "Its trades are for `settle post`, as --trades FILE."
         cause = f"is a statement ({statement.layout}) that lists no open positions. {use}"
         raise Fault.NOT_A_POSITION.in_file(statement.file, cause)
     found = file.resolve(warn, ["position"])

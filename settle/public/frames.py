@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Generic, cast
 
 from settle.codes import Fault
 from settle.errors import Message, SettleWarning, quoted
-from settle.refusals import FailOn, refusing
+from settle.refusals import FailOn, Refusals, refusing
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Iterable, Sequence
 
     import pandas as pd
     from typing_extensions import TypeVar
@@ -31,17 +31,25 @@ def warn_caller(messages: Iterable[Message], depth: int = 3) -> None:
 
 
 class Frames(Generic[Frame]):
-    """The kind of table that a rulebook gives. With no library, it is pandas holding objects."""
+    """The kind of table that a rulebook gives. With no library, it is pandas holding objects.
+
+    `notes` are the warnings from the rulebook's own files, which each call may refuse.
+    """
 
     def __init__(self, library: str | None = None) -> None:
         if not (library is None or (isinstance(library, str) and library in ("pandas", "polars"))):
             cause = f'frames is {quoted(library)}. Give "pandas" or "polars", or leave it out.'
             raise Fault.BAD_ARGUMENT.error(cause)
         self.library = library
+        self.notes: Sequence[Message] = ()
+
+    def refusals(self, fail_on: FailOn, strict: bool = False) -> Refusals:
+        (refusals := refusing(fail_on, strict)).check(self.notes)
+        return refusals
 
     def of(self, result: Result, fail_on: FailOn = None, strict: bool = False) -> Frame:
         """The table, after refusing its doubts or else warning the public method's caller."""
-        refusing(fail_on, strict).check(result.notes, result.doubts)
+        self.refusals(fail_on, strict).check(result.notes, result.doubts)
         warn_caller([*result.doubts, *result.notes], 4)
         if self.library is None:
             from settle.outputs.result import data_frame

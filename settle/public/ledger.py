@@ -127,8 +127,9 @@ class Ledger(Generic[Frame]):
         refusing(fail_on)  # it gives no warning, but a wrong code is refused
         return posting.reopen(self._path, as_date(day), without_trades).days
 
-    def verify(self) -> Verification:
+    def verify(self, *, fail_on: FailOn = None) -> Verification:
         """Check the chain and recompute every day, from the ledger alone."""
+        refusing(fail_on)  # it gives no warning, but a wrong code is refused
         return verify_ledger(self._path)
 
 
