@@ -54,7 +54,7 @@ class Numbering:
         if len(new := np.flatnonzero(found == _NONE)):
             unseen = column[new]
             with self._lock:  # another thread may have added some meanwhile
-                distinct = unseen.unique()
+                distinct = unseen.unique(maintain_order=True)
                 self._add(distinct.filter(_find(*self._table, distinct) == _NONE))
             found[new] = _find(*self._table, unseen)
         return found
