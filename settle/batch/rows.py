@@ -37,8 +37,8 @@ POSITION_COLUMNS = CASH_COLUMNS[:5]
 Outcome = Valuation | SettleError
 
 
-class Tally(NamedTuple):
-    """One contract's rows."""
+class ContractRows(NamedTuple):
+    """What is counted of one contract's rows."""
 
     first_line: int
     rows: int
@@ -48,8 +48,8 @@ class Tally(NamedTuple):
     unpriced_rows: int = 0
     """The rows whose price is empty."""
 
-    def plus(self, later: "Tally") -> "Tally":
-        return Tally(
+    def plus(self, later: "ContractRows") -> "ContractRows":
+        return ContractRows(
             min(self.first_line, later.first_line),
             self.rows + later.rows,
             self.net_quantity + later.net_quantity,
@@ -62,7 +62,7 @@ class Tally(NamedTuple):
 class Output(NamedTuple):
     problems: list[Problem]
     problem_count: int
-    tallies: list[tuple[Instrument, Tally]]
+    tallies: list[tuple[Instrument, ContractRows]]
     cash: Sequence[bytes]
     carried: Sequence[bytes]
     amounts: Amounts | None
@@ -139,7 +139,7 @@ def _with_previous(rows: Positions, terms: list[Cash | None], prices: Prices) ->
     return Prices(np.where(prices.missing, fill[rows.which], units), decimals, prices.missing)
 
 
-def _tallies(rows: Positions, far: Mask, unpriced: Mask) -> list[tuple[Instrument, Tally]]:
+def _tallies(rows: Positions, far: Mask, unpriced: Mask) -> list[tuple[Instrument, ContractRows]]:
     size, which, lines = len(rows.contracts), rows.which, rows.chunk.lines
 
     def first(places: Integers, of: Integers) -> list[int]:
@@ -157,4 +157,6 @@ def _tallies(rows: Positions, far: Mask, unpriced: Mask) -> list[tuple[Instrumen
         first(which[far], lines[far]),
         np.bincount(which[unpriced], minlength=size).tolist(),
     )
-    return [(c, Tally(*each)) for c, *each in zip(rows.contracts, *columns, strict=True) if c]
+    return [
+        (c, ContractRows(*each)) for c, *each in zip(rows.contracts, *columns, strict=True) if c
+    ]

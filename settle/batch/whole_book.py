@@ -5,7 +5,7 @@ from decimal import MAX_PREC, Decimal, localcontext
 from typing import Any
 
 from settle.batch.option_series import OptionSeries
-from settle.batch.rows import Outcome, Tally
+from settle.batch.rows import ContractRows, Outcome
 from settle.batch.totals import AccountTotals
 from settle.book.kinds import Treatment
 from settle.clearing.cash import FAR
@@ -22,6 +22,7 @@ from settle.errors import (
     Place,
     Problem,
     Problems,
+    SettleError,
     listing,
     plural,
 )
@@ -34,7 +35,7 @@ def checked(
     file: str,
     job: Job,
     outcomes: Mapping[Instrument, Outcome],
-    tallies: Mapping[Instrument, Tally],
+    tallies: Mapping[Instrument, ContractRows],
     problems: Problems,
     said: list[Message],
 ) -> list[Valuation]:
@@ -62,12 +63,15 @@ def checked(
         raise DeterminationError(*undetermined)
     if valued and all(_is_shut_out(each, job) for each in valued):
         cause = f"Nothing in {file} trades on {job.on}. Mark a business day."
-        raise Fault.NOT_A_BUSINESS_DAY.error(cause)
+        raise SettleError(Fault.NOT_A_BUSINESS_DAY.says(cause, Place(file)))
     return valued
 
 
 def check_flat(
-    file: str, valued: list[Valuation], tallies: Mapping[Instrument, Tally], series: OptionSeries
+    file: str,
+    valued: list[Valuation],
+    tallies: Mapping[Instrument, ContractRows],
+    series: OptionSeries,
 ) -> None:
     """Each future must net to zero, and each option at its own strike."""
     futures = [each.contract for each in valued if not each.contract.spec.option]
@@ -90,7 +94,7 @@ def warnings(
     job: Job,
     market: Market,
     valued: list[Valuation],
-    tallies: Mapping[Instrument, Tally],
+    tallies: Mapping[Instrument, ContractRows],
 ) -> list[Message]:
     found = [warning for each in valued for warning in each.warnings]
     for each in valued:
@@ -142,11 +146,8 @@ def warnings(
         text = f"A mark pays no premium{rest * bool(carried)}. `settle post` books premiums."
         found.append(Caution.NO_PREMIUM.says(text))
     if not carried and not any(each.cash for each in valued):
-        found.append(
-            Caution.NOTHING_FOUND.says(
-                f"No position settles on {job.on}." if valued else f"{file} has no rows."
-            )
-        )
+        text = f"No position settles on {job.on}." if valued else f"{file} has no rows."
+        found.append(Caution.NOTHING_FOUND.says(text, Place(file)))
     return found
 
 

@@ -46,7 +46,3 @@ class Holder(NamedTuple):
     def words(self) -> tuple[str, str, str]:
         """Its cells in a table."""
         return self.account, self.product, self.contract.text
-
-    @property
-    def expiry(self) -> ContractKey:
-        return self.product, self.contract.expiry

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from settle.brokers.flex.names import contract_key
 from settle.brokers.flex.rows import Part, Row, each
-from settle.brokers.flex.trades import Entry
+from settle.brokers.flex.trades import TradeRow
 from settle.brokers.items import Item
 from settle.codes import Fault
 
@@ -153,7 +153,9 @@ def _is_earlier(row: Item, close: Decimal | None, before: Decimal | None) -> boo
     return row.price == before
 
 
-def expiries(parts: Sequence[Part], ends: Sequence[Entry], passed_over: Counter[str]) -> list[Item]:
+def expiries(
+    parts: Sequence[Part], ends: Sequence[TradeRow], passed_over: Counter[str]
+) -> list[Item]:
     """One item for each end, though an exercise is in two sections and its cash in a third row.
 
     IBKR books ends as trades, but the ledger makes its own.

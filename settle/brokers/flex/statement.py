@@ -11,7 +11,7 @@ from settle.brokers.flex import trades as flex_trades
 from settle.brokers.flex.elements import elements
 from settle.brokers.flex.positions import EXERCISES, OPEN, PRIOR, expiries
 from settle.brokers.flex.rows import Context, Part, Row, asset_of
-from settle.brokers.flex.trades import Entry
+from settle.brokers.flex.trades import TradeRow
 from settle.brokers.items import Item, ItemKind, Statement
 from settle.codes import Caution, Fault
 from settle.errors import Warn
@@ -120,7 +120,7 @@ def _all_have(parts: Sequence[Part], *sections: str) -> bool:
 
 
 def _cash(
-    entries: Sequence[Entry], carried: Sequence[Item] | None, first: date | None
+    entries: Sequence[TradeRow], carried: Sequence[Item] | None, first: date | None
 ) -> list[Item] | None:
     """None unless every trade has its cash: a part of it would show as a break."""
     counted = [
@@ -135,7 +135,7 @@ def _cash(
     return found + [item._replace(price=None) for item in carried or ()]
 
 
-def _layout(entries: Sequence[Entry]) -> str:
+def _layout(entries: Sequence[TradeRow]) -> str:
     """Queries that tell fills apart in different ways count as different layouts."""
     if any(flex_trades.is_order(entry.row) for entry in entries):
         return "ibkr-flex-orders"
@@ -143,7 +143,7 @@ def _layout(entries: Sequence[Entry]) -> str:
     return "ibkr-flex" if has_ids else "ibkr-flex-no-ids"
 
 
-def _period(parts: Sequence[Part], entries: Sequence[Entry]) -> tuple[date, date] | None:
+def _period(parts: Sequence[Part], entries: Sequence[TradeRow]) -> tuple[date, date] | None:
     """The days that are covered for every account, if they are one run that holds every trade."""
     spans: dict[str | None, tuple[date, date]] = {}
     stated = [(p.head.day("fromDate"), p.head.day("toDate"), p.head.account) for p in parts]

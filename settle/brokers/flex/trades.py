@@ -17,7 +17,7 @@ _PRICE = ("tradePrice", "price")
 _FILLS, _ORDERS = ("TRADE", "TRADECONFIRM", "EXECUTION"), ("ORDER",)
 
 
-class Entry(NamedTuple):
+class TradeRow(NamedTuple):
     """A row, and its figures as a trade."""
 
     row: Row
@@ -33,9 +33,9 @@ def is_order(row: Row) -> bool:
     return _level(row) in _ORDERS
 
 
-def entries(parts: Sequence[Part], passed_over: Counter[str]) -> list[Entry]:
+def entries(parts: Sequence[Part], passed_over: Counter[str]) -> list[TradeRow]:
     """A fill may be in two sections, or in two statements whose periods overlap."""
-    found: list[Entry] = []
+    found: list[TradeRow] = []
     first: dict[tuple[object, ...], tuple[int, bool]] = {}
     seen: dict[tuple[object, ...], int] = {}
     lists = [(_finest(p.sections.get(s, []), passed_over), p) for s in SECTIONS for p in parts]
@@ -64,13 +64,13 @@ def _finest(rows: list[Row], passed_over: Counter[str]) -> list[Row]:
     return chosen
 
 
-def _entries_of(rows: list[Row], part: Part) -> list[Entry]:
+def _entries_of(rows: list[Row], part: Part) -> list[TradeRow]:
     last = part.head.day("toDate") if rows else None
     only_day = last if last and last == part.head.day("fromDate") else None
     return each(rows, lambda row: _entry(row, only_day))
 
 
-def _entry(row: Row, only_day: date | None) -> Entry:
+def _entry(row: Row, only_day: date | None) -> TradeRow:
     day, time = row.day("tradeDate", "reportDate"), row.time()
     if day is None and time is None:
         day = row.need(only_day, "tradeDate")
@@ -106,10 +106,10 @@ def _entry(row: Row, only_day: date | None) -> Entry:
             is_booked and (not price or bool(day and expiry and day >= expiry))
         )
     if is_end:
-        return Entry(row, "end", trade)
+        return TradeRow(row, "end", trade)
     if is_cancel:
-        return Entry(row, "cancel", trade)
-    return Entry(row, "correction" if kind == "TradeCorrect" or "Co" in codes else "fill", trade)
+        return TradeRow(row, "cancel", trade)
+    return TradeRow(row, "correction" if kind == "TradeCorrect" or "Co" in codes else "fill", trade)
 
 
 def _quantity(row: Row, is_cancel: bool) -> Decimal:
@@ -131,7 +131,7 @@ def _fee(row: Row) -> Decimal | None:
     return None if commission is None and not tax else 0 - (commission or 0) - (tax or Decimal(0))
 
 
-def trades(found: Sequence[Entry]) -> list[Item]:
+def trades(found: Sequence[TradeRow]) -> list[Item]:
     """Fills, then the cancellations that undo some of them or of an earlier file's."""
     fills = [entry for entry in found if entry.event in ("fill", "correction")]
     days = {(row.account, trade.id): trade.trade_date for row, _, trade in reversed(fills)}
@@ -163,7 +163,7 @@ def _original(row: Row) -> str:
 
 
 def _match(
-    row: Row, undone: Item, fills: list[Entry], cancels: dict[tuple[str | None, str], Item]
+    row: Row, undone: Item, fills: list[TradeRow], cancels: dict[tuple[str | None, str], Item]
 ) -> str | None:
     """The id of the fill that a cancellation mirrors. A fill with no id is taken out instead."""
     alike = [
@@ -181,7 +181,7 @@ def _match(
     return chosen.trade.id
 
 
-def cash(entry: Entry, first: date | None) -> Item | None:
+def cash(entry: TradeRow, first: date | None) -> Item | None:
     """An option's premium, or a future's variation from the trade's price to the day's close.
 
     A trade from before the file's `first` day came late, and its cash moved when it was reported.
@@ -204,7 +204,7 @@ def cash(entry: Entry, first: date | None) -> Item | None:
     return row.item("cash", {"amount": field}, trade_date=day, time=trade.time, amount=amount)
 
 
-def closing_price(entry: Entry) -> Item | None:
+def closing_price(entry: TradeRow) -> Item | None:
     row, event, trade = entry
     field = row.title(*_PRICE) if event == "end" else "closePrice"
     if row.asset == "option" or event == "cancel" or not (price := row.price(field)):
