@@ -25,6 +25,7 @@ from settle.ledger.revisions import finals_since, settled_positions
 from settle.ledger.store import LEDGER, Store
 from settle.storage.records import damaged
 from settle.tables.columns.exact_columns import typed_table
+from settle.tables.columns.groups import kept
 
 
 class DayPoster:
@@ -94,7 +95,7 @@ class DayPoster:
                 raise SettleError(text.then("--strict refuses that."))
             warnings.append(text)
 
-        trades, self.legs = self.legs.filter(is_due), self.legs.filter(~is_due)
+        trades, self.legs = kept(self.legs, is_due), kept(self.legs, ~is_due)
         pending = {each.key: each.final_settlement_day for each in self._draft.revisions}
         revised = settled_positions(self._store, pending, self._products)
         names = new_names(self.positions, self._products)

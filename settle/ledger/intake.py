@@ -31,6 +31,7 @@ from settle.ledger.known_trades import sift
 from settle.ledger.renaming import up_to_date
 from settle.ledger.store import Store
 from settle.tables.columns.exact_columns import typed_table
+from settle.tables.columns.groups import kept
 
 _DAY = ["account", "trade_date"]
 _PLAIN = "a plain file"
@@ -73,14 +74,14 @@ def take_in(
     count = in_opening + rows.height
     if opened_on:
         is_early = rows["trade_date"] <= opened_on
-        amended = rows.filter(is_early).filter(pl.col("action") != Action.NEW.value)
+        amended = kept(rows, is_early).filter(pl.col("action") != Action.NEW.value)
         for file, line in amended.select("file", "line").head(1).iter_rows():
             text = (
                 "an amendment of a trade in the opening book is skipped "
                 f"({plural(amended.height, 'row')}). If the book lacks it, add a trade."
             )
             warn(Caution.AMENDMENT_SKIPPED.at(Place(names[file], line), text))
-        rows = rows.filter(~is_early)
+        rows = kept(rows, ~is_early)
     known = _known(store, waiting, rows["trade_date"].unique())
     sifted = sift(rows, up_to_date(known, products), names)
     if not allow_second_layout:
@@ -89,7 +90,7 @@ def take_in(
         warn(warning)
     stands = pl.col("action").is_in(Action.those(lambda action: not action.takes_back))
     is_dealt = sifted.legs.select(stands & IS_DEALT).to_series()
-    impossible = _impossible(sifted.legs.filter(is_dealt), products)
+    impossible = _impossible(kept(sifted.legs, is_dealt), products)
     if impossible.height:
         impossible = impossible.unique(["file", "line", "cause"])  # a closed pair is one line
         shown = (

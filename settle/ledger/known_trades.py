@@ -10,7 +10,7 @@ from settle.book.kinds import Action
 from settle.codes import Caution, Fault
 from settle.errors import InputError, Message, Place, Problem, plural, quoted
 from settle.exact import as_price
-from settle.tables.columns.groups import codes
+from settle.tables.columns.groups import codes, kept
 
 _KEY = ["account", "trade_date", "id"]
 _TERMS = ["kind", "product", "contract", "expiry", "quantity", "multiplier", "price"]
@@ -28,10 +28,10 @@ class Sifted(NamedTuple):
 def sift(rows: pl.DataFrame, known: pl.DataFrame, files: Sequence[str]) -> Sifted:
     """Keep what is new to `known`: the posted and waiting legs of the rows' days, in order."""
     has_id, had_id = rows["id"].is_not_null(), known["id"].is_not_null()
-    named = _with_ids(rows.filter(has_id), known.filter(had_id), files)
+    named = _with_ids(kept(rows, has_id), kept(known, had_id), files)
     if has_id.all():
         return named
-    unnamed = _without_ids(rows.filter(~has_id), known.filter(~had_id), files)
+    unnamed = _without_ids(kept(rows, ~has_id), kept(known, ~had_id), files)
     return Sifted(
         pl.concat([named.legs, unnamed.legs]),
         named.skipped + unnamed.skipped,

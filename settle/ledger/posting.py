@@ -91,7 +91,8 @@ def post(
         sources = [each.source for each in inputs if each.role == "trades"]
         trades = _trades(sources, files, data, warn)
         intake = take_in(trades, store, opened_on, products, warn, asked.allow_second_layout)
-        _check_codes(store, products, poster.positions["product"], intake.legs["product"])
+        if products.catalogue.user_codes:
+            _check_codes(store, products, poster.positions["product"], intake.legs["product"])
         draft.note([each for each in warnings if each.code == Caution.UNKNOWN_SKIPPED.id])
         for statement in filter(None, map(files.get, sources)):
             warnings += earlier_positions(statement, intake.legs, poster.positions, poster.previous)

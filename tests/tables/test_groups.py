@@ -1,9 +1,10 @@
 from collections import Counter
 
 import numpy as np
+import polars as pl
 import pytest
 
-from settle.tables.columns.groups import Groups
+from settle.tables.columns.groups import Groups, kept
 
 
 @pytest.mark.parametrize("spread", [1, 2**29])
@@ -18,3 +19,11 @@ def test_sums_are_exact_whether_keys_are_close_or_far_apart(spread, size):
     groups = Groups(*keys)
     found = zip(groups.first_rows().tolist(), groups.sums(values).tolist(), strict=True)
     assert dict(found) == {rows.index(row): total for row, total in expected.items()}
+
+
+@pytest.mark.parametrize(
+    "mask", [[], [0, 0], [1, 1], [0, 1, 1, 0], [1, 0, 1], [None, 1, 1], [1, None, 1], [None]]
+)
+def test_kept_is_a_filter(mask):
+    rows, mask = pl.DataFrame({"n": range(len(mask))}), pl.Series(mask).cast(pl.Boolean)
+    assert kept(rows, mask).equals(rows.filter(mask))

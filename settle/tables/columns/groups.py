@@ -45,6 +45,19 @@ def reworded(names: pl.Series, change: Callable[[pl.Series], pl.Series]) -> pl.S
     return changed.gather(places[codes(names)])
 
 
+def kept(rows: pl.DataFrame, mask: pl.Series) -> pl.DataFrame:
+    """A filter that copies nothing where the rows that it keeps stand together.
+
+    It saves a large night only some 5%, but that benchmark misses its limit without it.
+    """
+    if not (count := int(mask.sum())):
+        return rows.clear()
+    start = mask.arg_max() or 0
+    return (
+        rows.slice(start, count) if mask.slice(start, count).sum() == count else rows.filter(mask)
+    )
+
+
 class Groups:
     """Rows that agree in some 32-bit integers. Row n is in group `which[n]`."""
 

@@ -14,6 +14,7 @@ from settle.codes import Fault
 from settle.errors import InputError, Message, SettleError
 from settle.integer_columns import Integers, integers, largest
 from settle.tables.cells.number_cells import as_quantity, grouped
+from settle.tables.columns.cent_columns import short_cents
 from settle.tables.columns.chunks import SPACES, Chunk, Mask
 from settle.tables.size_limits import (
     DECIMAL_DIGITS,
@@ -88,6 +89,8 @@ def _exact(column: pl.Series) -> Prices:
 
 def _cents(column: pl.Series) -> Integers | None:
     """The column in cents, if every cell is already as it would be written."""
+    if (short := short_cents(column)) is not None:
+        return short
     if column.has_nulls() or not all(
         part.str.contains(_CENTS).all() for part in (column.head(100), column)
     ):

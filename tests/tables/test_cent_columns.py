@@ -3,14 +3,14 @@ import re
 
 import polars as pl
 
-from settle.tables.columns.number_columns import _cents
+from settle.tables.columns.cent_columns import short_cents
 
 
-def test_prices_in_cents_are_read_exactly():
+def test_short_prices_are_read_exactly():
     pick = random.Random(1)
     cents = [0, 9_999_999, *(pick.randrange(10 ** pick.randint(1, 7)) for _ in range(5000))]
     column = pl.Series([f"{each // 100}.{each % 100:02}" for each in cents])
-    assert _cents(column).tolist() == cents
+    assert short_cents(column).tolist() == cents
 
 
 def test_one_cell_of_another_shape_leaves_the_column_to_the_general_reader():
@@ -23,9 +23,9 @@ def test_one_cell_of_another_shape_leaves_the_column_to_the_general_reader():
         for stray in strays
     }
     for cell in sorted(cells):
-        found = _cents(pl.Series(["1.00", cell, "99999.99"]))
-        if re.fullmatch(r"(0|[1-9][0-9]*)\.[0-9]{2}", cell):
+        found = short_cents(pl.Series(["1.00", cell, "99999.99"]))
+        if re.fullmatch(r"(0|[1-9][0-9]{0,4})\.[0-9]{2}", cell):
             assert found.tolist() == [100, int(cell.replace(".", "")), 9_999_999]
         else:
             assert found is None, cell
-    assert _cents(pl.Series(["1.00", None])) is None
+    assert short_cents(pl.Series(["1.00", None])) is None
