@@ -70,7 +70,8 @@ TERMS = pl.Schema(
 """The fields of `DayTerms`."""
 RENAMED = pl.Schema(dict.fromkeys((*EXPIRY, "new_name"), NAME))
 
-IS_DEALT = pl.col("kind").is_in(TradeKind.those(lambda kind: kind.is_dealt))
+DEALT = TradeKind.those(lambda kind: kind.is_dealt)
+IS_DEALT = pl.col("kind").is_in(DEALT)
 IS_OPTION = pl.col("exercise_threshold").is_not_null()
 IS_FINAL = pl.col("final_settlement_day").is_not_null()
 UNITS = pl.col("quantity") * pl.col("multiplier")

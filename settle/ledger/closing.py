@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from settle.book.kinds import CashKind, Treatment
 from settle.book.names import ContractName
-from settle.book.tables import CASH, EXPIRY, HOLDER, IS_DEALT, IS_OPTION, POSITION
+from settle.book.tables import CASH, DEALT, EXPIRY, HOLDER, IS_OPTION, POSITION
 from settle.clearing import cash
 from settle.clearing.cash import points_in_the_money
 from settle.clearing.valuation import Cash
@@ -57,7 +57,7 @@ class Closing(NamedTuple):
 def day_rows(opening: pl.DataFrame, revised: pl.DataFrame, trades: pl.DataFrame) -> pl.DataFrame:
     """Everything that is marked on a day, each row from its own price if it has one."""
     held = pl.concat([opening, revised]).with_columns(fee=pl.lit(None, MONEY))
-    if not (is_dealt := trades.select(IS_DEALT).to_series()).all():
+    if not (is_dealt := trades["kind"].is_in(DEALT)).all():
         trades = trades.with_columns(price=pl.when(is_dealt).then("price"))
     traded = pl.DataFrame([trades[name] for name in held.columns])  # `select` would copy them
     return pl.concat([held, traded])

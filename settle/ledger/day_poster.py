@@ -9,7 +9,7 @@ import polars as pl
 
 from settle.book.kinds import Treatment
 from settle.book.names import ContractKey, ContractName
-from settle.book.tables import IS_DEALT, TERMS, DayTerms
+from settle.book.tables import DEALT, TERMS, DayTerms
 from settle.clearing.cash import FAR
 from settle.clearing.market import Market
 from settle.codes import Caution
@@ -131,7 +131,7 @@ class DayPoster:
         self._draft.revisions = []
         self._finals |= {t.key: t for t in terms if t.final_settlement_day}
         self.previous, self.positions, self.cash[day] = day, closed.positions, closed.cash
-        self.trades_posted += trades.select(IS_DEALT.sum()).item()
+        self.trades_posted += int(trades["kind"].is_in(DEALT).sum())
         return warnings
 
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 Numbers = NDArray[np.intp]
 _SLOTS_EACH = 8
+_SAMPLE = 16
 _NONE = np.iinfo(np.int32).max
 
 
@@ -33,6 +34,13 @@ def _find(
     return found
 
 
+def _is_one_text(column: pl.Series) -> bool:
+    """Whether a long column holds one text throughout, as in a book of one month."""
+    if len(column) <= _SAMPLE or len(set(column.head(_SAMPLE).to_list())) > 1:
+        return False
+    return (column == column.head(1)).all()
+
+
 class Numbering:
     """`texts[n]` is the text with number n. Number 0 is the empty text, and a null's too.
 
@@ -50,6 +58,8 @@ class Numbering:
 
     def numbers(self, column: pl.Series) -> Numbers:
         column = column.fill_null("") if column.has_nulls() else column
+        if _is_one_text(column):
+            return np.full(len(column), self.numbers(column[:1])[0])
         found = _find(*self._table, column)
         if len(new := np.flatnonzero(found == _NONE)):
             unseen = column[new]
