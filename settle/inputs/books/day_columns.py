@@ -48,7 +48,7 @@ class DayColumn:
 
     def read(self, chunk: Chunk) -> Days:
         column, numbering = _written(chunk.frame), Numbering()
-        if column.str.contains(":", literal=True).any():
+        if chunk.may_hold_times:
             column = column.str.replace(CLOCK, "")
         which = numbering.numbers(column)
         days = Days([], which, {})

@@ -58,7 +58,7 @@ class TradeTimes:
     def read(self, chunk: Chunk) -> Stamps | None:
         """None if no row has a time. Python runs once for each distinct hour."""
         frame = chunk.frame
-        if "time" not in frame.columns and not frame["date"].str.contains(":", literal=True).any():
+        if not chunk.may_hold_times:
             return None
         dates, times = (
             frame[role].fill_null("").str.strip_chars(SPACES)

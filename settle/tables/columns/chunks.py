@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -40,6 +41,12 @@ class Rows:
         self.bad: Mask = np.zeros(len(lines), np.bool_)
         self.problems: list[Problem] = []
         self.count = 0
+
+    @cached_property
+    def may_hold_times(self) -> bool:
+        """Whether there is a `time` column, or a time of day in a cell of `date`."""
+        frame = self.frame
+        return "time" in frame.columns or frame["date"].str.contains(":", literal=True).any()
 
     def fail(self, rows: Mask, role: str | None, cause: Message | Callable[[int], Message]) -> None:
         """Record a fault in some rows. `cause` may be worked out from a row's place."""
