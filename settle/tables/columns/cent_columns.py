@@ -2,7 +2,7 @@
 
 A cell of up to eight characters is one 64-bit word, with its last character in the top byte, so
 numpy works on all its digits at once. That takes under half the time of a pattern and a cast.
-It saves a large night only some 7%, but that benchmark misses its limit without it.
+It saves a run only some 7%, but the large night misses its limit without such savings.
 """
 
 import numpy as np

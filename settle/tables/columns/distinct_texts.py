@@ -37,7 +37,7 @@ def _find(
 def _is_one_text(column: pl.Series) -> bool:
     """Whether a long column holds one text throughout, as in a book of one month.
 
-    It saves a large night only some 5%, but that benchmark misses its limit without it.
+    Alone it saves little, but the large night misses its limit without such savings.
     """
     if len(column) <= _SAMPLE or len(set(column.head(_SAMPLE).to_list())) > 1:
         return False

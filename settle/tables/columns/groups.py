@@ -11,7 +11,10 @@ from settle.integer_columns import ROOM, Integers, largest
 
 T = TypeVar("T")
 _BLOCK_ROWS = 1 << 17
-"""Few enough that the steps between reuse their memory, which costs less than asking for more."""
+"""Few enough that the steps between reuse their memory, which costs less than asking for more.
+
+Blocks save the large night some 7%, which is more than it has to spare.
+"""
 
 
 def in_blocks(work: Callable[[slice], T], rows: int) -> list[T]:
@@ -48,7 +51,7 @@ def reworded(names: pl.Series, change: Callable[[pl.Series], pl.Series]) -> pl.S
 def kept(rows: pl.DataFrame, mask: pl.Series) -> pl.DataFrame:
     """A filter that copies nothing where the rows that it keeps stand together.
 
-    It saves a large night only some 5%, but that benchmark misses its limit without it.
+    Alone it saves little, but the large night misses its limit without such savings.
     """
     if not (count := int(mask.sum())):
         return rows.clear()
