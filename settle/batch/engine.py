@@ -12,7 +12,7 @@ from typing import NamedTuple
 from settle.batch import record, whole_book
 from settle.batch.origin import DatedBook, Origin, check_sequence
 from settle.batch.record import RUN
-from settle.batch.rows import CASH_COLUMNS, POSITION_COLUMNS, ContractRows, RowSettler
+from settle.batch.rows import CASH_COLUMNS, POSITION_COLUMNS, ContractTally, RowSettler
 from settle.batch.totals import ACCOUNT_COLUMNS, Totals
 from settle.book.kinds import Treatment
 from settle.book.records import RunInput, RunRecord, choices_of
@@ -96,7 +96,7 @@ def write_run(
         cash = start("cash.csv", CASH_COLUMNS)
         carried = start("positions.csv", POSITION_COLUMNS) if job.command == "mark" else None
         totals, problems = Totals(), Problems()
-        tallies: dict[Instrument, ContractRows] = {}
+        tallies: dict[Instrument, ContractTally] = {}
         for output in book.each(settler):
             problems.add(output.problems, output.problem_count)
             for contract, tally in output.tallies:
@@ -178,7 +178,9 @@ def _final_prices(valued: Iterable[Valuation]) -> Result:
     return Result(FINAL_PRICE_COLUMNS, rows)
 
 
-def _row_counts(valued: list[Valuation], tallies: dict[Instrument, ContractRows]) -> dict[str, int]:
+def _row_counts(
+    valued: list[Valuation], tallies: dict[Instrument, ContractTally]
+) -> dict[str, int]:
     counts = {
         action.value: sum(tallies[each.contract].rows for each in valued if each.action == action)
         for action in (

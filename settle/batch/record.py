@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
-from settle.batch.rows import ContractRows
+from settle.batch.rows import ContractTally
 from settle.book.records import RunRecord
 from settle.clearing.market import Market
 from settle.clearing.valuation import Valuation
@@ -45,7 +45,7 @@ def data_versions() -> dict[str, str]:
     }
 
 
-def contract_entry(valuation: Valuation, tally: ContractRows, series: int) -> dict[str, Any]:
+def contract_entry(valuation: Valuation, tally: ContractTally, series: int) -> dict[str, Any]:
     """A `RunContract`, before it is made `plain`."""
     contract, cash, final = valuation.contract, valuation.cash, valuation.final
     return {

@@ -37,7 +37,7 @@ POSITION_COLUMNS = CASH_COLUMNS[:5]
 Outcome = Valuation | SettleError
 
 
-class ContractRows(NamedTuple):
+class ContractTally(NamedTuple):
     """What is counted of one contract's rows."""
 
     first_line: int
@@ -48,8 +48,8 @@ class ContractRows(NamedTuple):
     unpriced_rows: int = 0
     """The rows whose price is empty."""
 
-    def plus(self, later: "ContractRows") -> "ContractRows":
-        return ContractRows(
+    def plus(self, later: "ContractTally") -> "ContractTally":
+        return ContractTally(
             min(self.first_line, later.first_line),
             self.rows + later.rows,
             self.net_quantity + later.net_quantity,
@@ -62,7 +62,7 @@ class ContractRows(NamedTuple):
 class Output(NamedTuple):
     problems: list[Problem]
     problem_count: int
-    tallies: list[tuple[Instrument, ContractRows]]
+    tallies: list[tuple[Instrument, ContractTally]]
     cash: Sequence[bytes]
     carried: Sequence[bytes]
     amounts: Amounts | None
@@ -139,7 +139,7 @@ def _with_previous(rows: Positions, terms: list[Cash | None], prices: Prices) ->
     return Prices(np.where(prices.missing, fill[rows.which], units), decimals, prices.missing)
 
 
-def _tallies(rows: Positions, far: Mask, unpriced: Mask) -> list[tuple[Instrument, ContractRows]]:
+def _tallies(rows: Positions, far: Mask, unpriced: Mask) -> list[tuple[Instrument, ContractTally]]:
     size, which, lines = len(rows.contracts), rows.which, rows.chunk.lines
 
     def first(places: Integers, of: Integers) -> list[int]:
@@ -158,5 +158,5 @@ def _tallies(rows: Positions, far: Mask, unpriced: Mask) -> list[tuple[Instrumen
         np.bincount(which[unpriced], minlength=size).tolist(),
     )
     return [
-        (c, ContractRows(*each)) for c, *each in zip(rows.contracts, *columns, strict=True) if c
+        (c, ContractTally(*each)) for c, *each in zip(rows.contracts, *columns, strict=True) if c
     ]

@@ -5,7 +5,7 @@ from decimal import MAX_PREC, Decimal, localcontext
 from typing import Any
 
 from settle.batch.option_series import OptionSeries
-from settle.batch.rows import ContractRows, Outcome
+from settle.batch.rows import ContractTally, Outcome
 from settle.batch.totals import AccountTotals
 from settle.book.kinds import Treatment
 from settle.clearing.cash import FAR
@@ -35,7 +35,7 @@ def checked(
     file: str,
     job: Job,
     outcomes: Mapping[Instrument, Outcome],
-    tallies: Mapping[Instrument, ContractRows],
+    tallies: Mapping[Instrument, ContractTally],
     problems: Problems,
     said: list[Message],
 ) -> list[Valuation]:
@@ -70,7 +70,7 @@ def checked(
 def check_flat(
     file: str,
     valued: list[Valuation],
-    tallies: Mapping[Instrument, ContractRows],
+    tallies: Mapping[Instrument, ContractTally],
     series: OptionSeries,
 ) -> None:
     """Each future must net to zero, and each option at its own strike."""
@@ -94,7 +94,7 @@ def warnings(
     job: Job,
     market: Market,
     valued: list[Valuation],
-    tallies: Mapping[Instrument, ContractRows],
+    tallies: Mapping[Instrument, ContractTally],
 ) -> list[Message]:
     found = [warning for each in valued for warning in each.warnings]
     for each in valued:

@@ -71,6 +71,7 @@ TERMS = pl.Schema(
 RENAMED = pl.Schema(dict.fromkeys((*EXPIRY, "new_name"), NAME))
 
 DEALT = TradeKind.those(lambda kind: kind.is_dealt)
+"""For testing the column alone. Selecting `IS_DEALT` from a night's trades copies them all."""
 IS_DEALT = pl.col("kind").is_in(DEALT)
 IS_OPTION = pl.col("exercise_threshold").is_not_null()
 IS_FINAL = pl.col("final_settlement_day").is_not_null()

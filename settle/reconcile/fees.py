@@ -27,16 +27,17 @@ def compare_fees(
         elif tally.has_all_trades and (theirs or "trade" not in side.gives):
             found.compared.add("fees")
             if side.is_whole_book:  # it has the day's bookings, and a broker the day's trades
-                gap = abs(total - (ours := books.fees.get((holder, tally.day), ZERO)))
+                ours = books.fees.get((holder, tally.day), ZERO)
+                gap = abs(total - ours)
             else:
-                gap = fee_gap(ours := sum(filter(None, fees), ZERO), theirs, decimals)
+                ours = sum(filter(None, fees), ZERO)
+                gap = fee_gap(ours, theirs, decimals)
             pair, differs = Pair(ours, total, theirs), gap > found.tolerance
             if side.is_summary:
                 found.weigh(holder, tally.day, "fee", pair, differs)
             elif differs:
-                found.add(
-                    holder, tally.day, "fee", pair, _cause(check, tally, total - ours, theirs)
-                )
+                cause = _cause(check, tally, total - ours, theirs)
+                found.add(holder, tally.day, "fee", pair, cause)
 
 
 def fee_sum(entries: Sequence[Entry]) -> Fraction:

@@ -17,6 +17,7 @@ from settle.tables.table import Row
 _STRUCK = re.compile(r"\d{4} ?[CP] ?\d[\d.]*$|\d{3} ?[CP]E$|-\d\d [CP] [\d.]+$")
 """How most options' names end, and no future's. It spares a whole chain the full reading."""
 _YEARS = range(1980, 2100, 5)
+"""From these, a one-digit year is read as each decade's in turn."""
 
 
 class PriceRows:
